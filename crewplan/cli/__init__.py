@@ -1,0 +1,14 @@
+"""The command line. Commands import the engine only when they run, so that `--help` is instant."""
+
+import typer
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+@app.callback()
+def _options() -> None:
+    """Turn a GTFS feed into bus driver duties and weekly rosters."""
+
+
+def main() -> None:
+    app()

@@ -1,0 +1,1 @@
+"""Rows, columns and costs. Nothing here knows about buses."""
