@@ -1,4 +1,4 @@
-"""What a user must be told about their input: repairs, doubts and trips that were not planned."""
+"""What a user must be told about their input: repairs, doubts, assumptions and trips that were not planned."""
 
 from collections.abc import Iterable
 
@@ -33,6 +33,16 @@ class LeftOut(BaseModel):
 
     trip_id: str
     reason: str
+
+
+class Assumption(BaseModel):
+    """Something that the input did not say, and the option that says it."""
+
+    model_config = ConfigDict(frozen=True)
+
+    topic: str
+    text: str
+    option: str
 
 
 class Notices:

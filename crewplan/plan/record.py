@@ -1,0 +1,142 @@
+"""The contents of plan.json. Times are whole seconds from the service day's midnight."""
+
+import datetime as dt
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from crewplan.notices import Assumption, LeftOut, Notice
+from crewplan.rules import Rules
+
+FORMAT = 1
+DRIVING = ("trip", "empty")
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, populate_by_name=True, serialize_by_alias=True)
+
+
+class Place(Part):
+    id: str
+    name: str = ""
+    lat: float | None = None
+    lon: float | None = None
+    stop_ids: tuple[str, ...] = ()
+    depot: bool = False
+
+
+class Event(Part):
+    kind: Literal["sign_on", "travel", "empty", "trip", "break", "sign_off"]
+    start: int
+    end: int
+    origin: str = Field(validation_alias="from", serialization_alias="from")
+    destination: str = Field(validation_alias="to", serialization_alias="to")
+    block: str | None = None
+    trip_id: str | None = None
+    route_id: str | None = None
+    route: str | None = None
+    """The route's name for people."""
+    headsign: str | None = None
+    from_stop: str | None = None
+    to_stop: str | None = None
+    from_sequence: int | None = None
+    """The `stop_sequence` at which the driver takes over, if that is in the middle of the trip."""
+    to_sequence: int | None = None
+    """The `stop_sequence` at which the driver hands over, if that is in the middle of the trip."""
+    by_frequency: bool = False
+    feed_block: str | None = None
+    """The trip's `block_id` in the feed, where `block` is not that."""
+    via: tuple[tuple[str, int], ...] = ()
+    """Timepoints on the way, as stop id and time."""
+
+
+class Pay(Part):
+    """Minutes, but for `cost`. Paid is the sum of work, top-up, overtime and spread premium."""
+
+    driving: float
+    spread: float
+    unpaid: float
+    work: float
+    top_up: float
+    overtime: float
+    spread_premium: float
+    paid: float
+    cost: float
+
+
+class Duty(Part):
+    id: str
+    depot: str | None = None
+    type: str | None = None
+    breaches: tuple[str, ...] = ()
+    pay: Pay | None = None
+    """Always set by crewplan. Plans from elsewhere may lack it."""
+    events: tuple[Event, ...]
+
+
+class Summary(Part):
+    trips: int
+    blocks: int
+    duties: int
+    duties_lower_bound: int
+    paid_minutes: float
+    buses: int = 0
+    """The most blocks under way at once."""
+    driving_minutes: float = 0
+    platform_minutes: float = 0
+    """Time in charge of a bus: driving, and the layovers within a piece that are no break."""
+    cost: float = 0
+    cost_lower_bound: float | None = None
+    """For the objective "pay" it holds for every legal plan; else for those with no more duties than this one."""
+    optimal: bool = False
+    """Proven best, in cost too."""
+    unmet_limits: tuple[str, ...] = ()
+    """Limits on duty types or depots that this plan does not keep."""
+
+
+class Selection(Part):
+    """What was planned, so that a check can read the same trips."""
+
+    name: str = ""
+    routes: tuple[str, ...] = ()
+    agencies: tuple[str, ...] = ()
+    route_types: tuple[int, ...] = ()
+    encoding: str | None = None
+    timezone: str | None = None
+    own_travel_times: bool = False
+    other_trips: dict[str, int] = Field(default_factory=dict)
+
+
+class Milestone(Part):
+    """The best plan and bounds at one moment of the search."""
+
+    seconds: float
+    phase: str
+    duties: int | None
+    cost: float | None
+    duties_lower_bound: int
+    cost_lower_bound: float | None = None
+
+
+class Run(Part):
+    version: str = ""
+    method: str = "auto"
+    seed: int = 0
+    seconds: float = 0
+    stopped: Literal["finished", "time limit", "interrupted"] = "finished"
+    course: tuple[Milestone, ...] = ()
+
+
+class PlanRecord(Part):
+    format: int = FORMAT
+    date: dt.date | None
+    rules: Rules
+    summary: Summary
+    source: Selection = Selection()
+    assumptions: tuple[Assumption, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    run: Run = Run()
+    places: tuple[Place, ...]
+    stop_names: dict[str, str] = Field(default_factory=dict)
+    duties: tuple[Duty, ...]
+    left_out: tuple[LeftOut, ...] = ()
