@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from crewplan.rules.units import Amount, Count, CountLimit, Limit, Minutes, Section, Share
+from crewplan.rules.units import Amount, Count, CountLimit, Limit, Minutes, PositiveLimit, Section, Share
 
 Pattern = Annotated[tuple[Annotated[Minutes, Field(gt=0)], ...], Field(min_length=1, max_length=7)]
 
@@ -31,7 +31,7 @@ class DutyRules(Section):
     """If set, drivers sign on where their first task starts. It takes this long, or `sign_on` at any depot."""
     sign_off_away: Limit = None
     """If set, drivers sign off where their last task ends. It takes this long, or `sign_off` at any depot."""
-    max_pieces: Annotated[CountLimit, Field(ge=1)] = 4
+    max_pieces: PositiveLimit = 4
     """A piece is a run of consecutive tasks of one block."""
     split_gap: Limit = None
     """Free time of this length or more is a split: the driver is off duty and unpaid."""
@@ -207,7 +207,7 @@ class RosterRules(Section):
     """From sign-off to the next sign-on, also into next week."""
     min_weekly_rest: Limit = None
     """One rest in each week is at least this long."""
-    max_days_in_row: Annotated[CountLimit, Field(ge=1)] = None
+    max_days_in_row: PositiveLimit = None
     """Days with a duty in a row, also into next week."""
 
 

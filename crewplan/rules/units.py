@@ -31,6 +31,7 @@ Minutes = Annotated[
 Limit = Annotated[Minutes | None, BeforeValidator(_lifted)]
 Count = Annotated[int, Field(ge=0, le=1_000_000)]
 CountLimit = Annotated[Count | None, BeforeValidator(_lifted)]
+PositiveLimit = Annotated[Annotated[int, Field(ge=1, le=1_000_000)] | None, BeforeValidator(_lifted)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
