@@ -1,0 +1,55 @@
+"""A feed's stop times as arrays, in order of trip and stop."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from crewplan.ingest.table import BLANK
+
+NO_STOP = -1
+_KM_PER_DEGREE = 111.2
+
+
+@dataclass(frozen=True, eq=False)
+class Calls:
+    """`trip` and `stop` are positions in the timetable's tables, `row` in stop_times.txt. Times may be `BLANK`."""
+
+    trip: np.ndarray
+    stop: np.ndarray
+    sequence: np.ndarray
+    arrival: np.ndarray
+    departure: np.ndarray
+    timepoint: np.ndarray
+    row: np.ndarray
+
+    def take(self, chosen: np.ndarray) -> Self:
+        if chosen.dtype == bool and chosen.all():
+            return self
+        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def bounds(self, trips: int) -> np.ndarray:
+        """Trip t has the calls from `bounds[t]` up to `bounds[t + 1]`."""
+        return np.searchsorted(self.trip, np.arange(trips + 1, dtype=self.trip.dtype))
+
+    def interpolated(self, stops: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """Arrivals and departures, the blanks filled in proportion to distance. Each trip's ends must be timed."""
+        timed = self.arrival != BLANK
+        if timed.all():
+            return self.arrival, self.departure
+        at = np.arange(len(timed))
+        before = np.maximum.accumulate(np.where(timed, at, 0))
+        after = np.minimum.accumulate(np.where(timed, at, len(at))[::-1])[::-1]
+        # A metre for each hop spreads the time evenly where there are no coordinates.
+        along = np.concatenate([[0], np.cumsum(np.rint(np.nan_to_num(hops_km(stops, self.stop)) * 1000) + 1)])
+        share = (along - along[before]) / np.maximum(along[after] - along[before], 1)
+        estimate = np.rint(self.departure[before] + share * (self.arrival[after] - self.departure[before])).astype(int)
+        return np.where(timed, self.arrival, estimate), np.where(timed, self.departure, estimate)
+
+
+def hops_km(stops: pd.DataFrame, visited: np.ndarray) -> np.ndarray:
+    """The rough distance from each visited stop to the next; NaN where either has no coordinates."""
+    lat, lon = stops["lat"].to_numpy()[visited], stops["lon"].to_numpy()[visited]
+    east = (np.diff(lon) + 180) % 360 - 180
+    return _KM_PER_DEGREE * np.hypot(np.diff(lat), east * np.cos(np.radians(lat[1:])))

@@ -1,0 +1,16 @@
+"""The largest input that is read. Each limit is tested before the memory for it is taken; docs/input.md lists them."""
+
+MB = 1_000_000
+
+STOP_TIMES_BYTES = 2_000 * MB
+STOP_TIMES_ROWS = 20_000_000
+TABLE_BYTES = 300 * MB
+TABLE_ROWS = 3_000_000
+TEXT_BYTES = 100 * MB
+LINE_LENGTH = 100_000
+COLUMNS = 500
+
+FEED_DEPARTURES = 5_000_000
+DAY_DEPARTURES = 100_000
+PLACES = 5_000
+HOURS = 240

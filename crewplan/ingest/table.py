@@ -1,0 +1,227 @@
+"""A table of text that knows its file and lines, so that each fault can name its row."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import PurePath
+from typing import Any, Self, TypeAlias, overload
+
+import numpy as np
+import pandas as pd
+
+from crewplan.errors import InputError
+from crewplan.ingest.clock import clock, to_seconds
+from crewplan.ingest.delimited import SURPLUS, Columns, read_columns
+from crewplan.ingest.text import TextFile, open_text
+from crewplan.notices import Notices
+
+BLANK = -1
+"""A time or whole number that the file leaves empty."""
+
+TableSource: TypeAlias = str | PathLike[str] | pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` holds categorical columns of stripped text, and is indexed by line."""
+
+    file: str
+    rows: pd.DataFrame
+
+    @classmethod
+    def read(cls, file: TextFile, columns: Columns) -> Self:
+        rows = read_columns(file, columns)
+        return cls.empty(file.name, columns) if rows is None else cls(file.name, rows)._tidied(columns)
+
+    @classmethod
+    def empty(cls, file: str, columns: Columns) -> Self:
+        return cls.of_frame(file, pd.DataFrame(columns=[*columns.required, *(columns.optional or ())]), columns)
+
+    @classmethod
+    def of_frame(cls, file: str, frame: pd.DataFrame, columns: Columns) -> Self:
+        """A user's DataFrame, its rows numbered as if it were saved under a header line."""
+        positions = columns.positions([str(name) for name in frame.columns], file, None)
+        rows = pd.DataFrame({name: _as_text(frame.iloc[:, at]) for name, at in positions.items()})
+        rows.index = pd.RangeIndex(2, len(rows) + 2, name="line")
+        return cls(file, rows)._tidied(columns)
+
+    def _tidied(self, columns: Columns) -> Self:
+        """Without empty rows and repeats of the header, and with every optional column."""
+        empty = np.logical_and.reduce([self.blank(name) for name in self.rows])
+        header = np.logical_and.reduce([self._names_itself(name) for name in columns.required[:2]])
+        rows = self.take(~(empty | (header & (len(columns.required) > 1)))).rows
+        nothing = pd.Categorical.from_codes(np.zeros(len(rows), np.int8), pd.Index([""], dtype=object))
+        absent = [name for name in (*(columns.optional or ()), SURPLUS) if name not in rows]
+        return replace(self, rows=rows.assign(**dict.fromkeys(absent, nothing)))
+
+    def _names_itself(self, name: str) -> np.ndarray:
+        return self.among(name, [name, name.upper(), name.title(), name.replace("_", " ").title()])
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.distinct(name)[self.codes(name)]
+
+    def distinct(self, name: str) -> np.ndarray:
+        return self.rows[name].array.categories.to_numpy(dtype=object)
+
+    def codes(self, name: str) -> np.ndarray:
+        """Each row's position in `distinct`."""
+        return self.rows[name].array.codes
+
+    @property
+    def lines(self) -> np.ndarray:
+        return self.rows.index.to_numpy()
+
+    def take(self, keep: np.ndarray) -> Self:
+        return self if keep.all() else replace(self, rows=self.rows[keep])
+
+    def blank(self, name: str) -> np.ndarray:
+        return (self.distinct(name) == "")[self.codes(name)]
+
+    def among(self, name: str, values: Sequence[str] | np.ndarray) -> np.ndarray:
+        return pd.Index(self.distinct(name), dtype=object).isin(values)[self.codes(name)]
+
+    def positions_in(self, name: str, ids: pd.Index) -> np.ndarray:
+        """Where each row's value is in `ids`, or -1."""
+        return ids.get_indexer(self.distinct(name)).astype(np.int32)[self.codes(name)]
+
+    def text(self, *names: str) -> pd.DataFrame:
+        return pd.DataFrame({name: self[name] for name in names}, index=self.rows.index).astype(str)
+
+    def parsed(self, name: str, parse: Callable[[str], Any], dtype: type, *, blank: Any = None) -> np.ndarray:
+        """The column through `parse`, whose ValueError says what a value is not. Without `blank`, it must be filled."""
+        values: np.ndarray = np.zeros(len(self.distinct(name)), dtype)
+        return self._parse_into(values, np.ones(len(values), bool), name, parse, blank)
+
+    def seconds(self, name: str, *, blank: int | None = None) -> np.ndarray:
+        values = _plain_times(self.distinct(name))
+        return self._parse_into(values, values < 0, name, to_seconds, blank)
+
+    def _parse_into(
+        self, values: np.ndarray, pending: np.ndarray, name: str, parse: Callable[[str], Any], blank: Any
+    ) -> np.ndarray:
+        texts, codes = self.distinct(name), self.codes(name)
+        used = np.zeros(len(texts), bool)
+        used[codes] = True
+        for code in np.flatnonzero(pending & used):
+            text = texts[code]
+            try:
+                if not text and blank is None:
+                    raise ValueError("is empty")
+                values[code] = parse(text) if text else blank
+            except ValueError as error:
+                cause = f"{name} {text[:60]!r} {error}" if text else f"{name} {error}"
+                raise InputError(cause, self.file, int(self.lines[np.argmax(codes == code)])) from None
+        return values[codes]
+
+    def require(self, *names: str) -> None:
+        for name in names:
+            self.refuse(self.blank(name), f"{name} is empty")
+
+    def refuse(self, faulty: np.ndarray, cause: str) -> None:
+        """Stop at the first faulty row, if any. `cause` may name its cells in braces."""
+        if faulty.any():
+            row = int(np.argmax(faulty))
+            raise InputError(self.filled(cause, row), self.file, int(self.lines[row]))
+
+    def cases(self, chosen: np.ndarray, template: str) -> "Cases":
+        """Examples for a notice, from a mask or from row positions. `template` may name cells in braces."""
+        return Cases(self, np.flatnonzero(chosen) if chosen.dtype == bool else chosen, template)
+
+    def filled(self, template: str, row: int) -> str:
+        return re.sub(r"\{(.+?)\}", lambda name: str(self.rows[name[1]].iloc[row])[:80], template)
+
+
+@dataclass(frozen=True)
+class Cases(Sequence[str]):
+    """Rows as text, worded only when asked for: a fault may be on millions of rows, and a notice shows five."""
+
+    table: Table
+    rows: np.ndarray
+    template: str
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @overload
+    def __getitem__(self, at: int) -> str: ...
+    @overload
+    def __getitem__(self, at: slice) -> list[str]: ...
+    def __getitem__(self, at: int | slice) -> str | list[str]:
+        if isinstance(at, slice):
+            return [self[one] for one in range(len(self))[at]]
+        row, table = self.rows[at], self.table
+        return f"{table.filled(self.template, row)} ({PurePath(table.file).name}, line {table.lines[row]})"
+
+
+def read_table(
+    source: TableSource,
+    required: Sequence[str],
+    optional: Sequence[str] | None = None,
+    *,
+    aliases: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    notices: Notices | None = None,
+) -> pd.DataFrame:
+    """A CSV file as a spreadsheet or a person saved it, as stripped text indexed by line number.
+
+    An `optional` column that the file lacks is filled with "". With `optional` as None, all the file's columns are
+    kept, under lower-case names. `aliases` maps other headings to the wanted names.
+    """
+    table = open_table(source, Columns(required, optional, aliases or {}), "the table", encoding, notices)
+    return table.text(*table.rows.columns.drop(SURPLUS))
+
+
+def open_table(
+    source: TableSource, columns: Columns, label: str, encoding: str | None, notices: Notices | None
+) -> Table:
+    if isinstance(source, pd.DataFrame):
+        return Table.of_frame(label, source, columns)
+    table = Table.read(open_text(source, encoding, notices), columns)
+    cause = f"'{{{SURPLUS}}}' stands beyond the last column; a value that holds the separator needs quotation marks"
+    table.refuse(~table.blank(SURPLUS), cause)
+    return table
+
+
+def to_whole(text: str) -> int:
+    if not (match := re.fullmatch(r"\+?([0-9]{1,10})(?:[.,]0*)?", text)) or int(match[1]) >= 2**31:
+        raise ValueError("is not a whole number from 0 to two billion")
+    return int(match[1])
+
+
+def to_number(text: str) -> float:
+    """A number with a decimal point or a decimal comma."""
+    plain = text.replace(",", ".").replace("−", "-")
+    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?", plain):
+        raise ValueError("is not a number")
+    return float(plain)
+
+
+def _plain_times(texts: np.ndarray) -> np.ndarray:
+    """Seconds for each `H:MM:SS` or `HH:MM:SS`, all at once; -1 for any other text."""
+    chars = texts.astype("U9").view(np.int32).reshape(-1, 9) - ord("0")
+    short = chars[:, 7] == -ord("0")
+    chars[short, 1:] = chars[short, :-1]
+    chars[short, 0] = 0
+    digits = chars[:, [0, 1, 3, 4, 6, 7]]
+    plain = ((digits >= 0) & (digits <= [9, 9, 5, 9, 5, 9])).all(axis=1)
+    plain &= (chars[:, [2, 5, 8]] + ord("0") == [ord(":"), ord(":"), 0]).all(axis=1)
+    return np.where(plain, digits @ [36000, 3600, 600, 60, 10, 1], -1).astype(np.int32)
+
+
+def _as_text(column: pd.Series) -> pd.Categorical:
+    codes, values = pd.factorize(column)
+    merged, texts = pd.factorize(np.array([*map(_cell_text, values), ""], dtype=object))  # Missing values have code -1.
+    return pd.Categorical.from_codes(merged[codes], pd.Index(texts, dtype=object))
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, dt.timedelta):
+        return clock(round(value.total_seconds()), full=True)
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value).strip()
