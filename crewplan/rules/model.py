@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from crewplan.rules.units import Amount, Count, CountLimit, Limit, Minutes, PositiveLimit, Section, Share
+from crewplan.rules.units import Amount, Conflict, Count, CountLimit, Limit, Minutes, PositiveLimit, Section, Share
 
 Pattern = Annotated[tuple[Annotated[Minutes, Field(gt=0)], ...], Field(min_length=1, max_length=7)]
 
@@ -48,6 +48,21 @@ class DutyRules(Section):
     latest_end: Limit = None
     """Clock time after which sign-off may not end. Hours may pass 24."""
 
+    @model_validator(mode="after")
+    def _can_hold(self) -> Self:
+        self._in_order(
+            ("min_spread", "max_spread"),
+            ("min_splits", "max_splits"),
+            ("earliest_start", "latest_start"),
+            ("earliest_end", "latest_end"),
+            ("earliest_start", "latest_end"),
+        )
+        if self.split_gap == 0:
+            raise Conflict('split_gap must be above 0; write "none" for no splits', "split_gap")
+        if self.min_splits and self.split_gap is None:
+            raise Conflict("min_splits needs split_gap, which says what a split is", "min_splits", "split_gap")
+        return self
+
 
 class Meal(Section):
     """Some rest must hold `length` minutes that begin between `earliest` and `latest`."""
@@ -62,6 +77,13 @@ class Meal(Section):
     """Counted likewise."""
     by_clock: bool = False
     """`earliest` and `latest` are clock times. Only a duty that lasts from the one to the other needs the meal."""
+
+    @model_validator(mode="after")
+    def _can_hold(self) -> Self:
+        self._in_order(("earliest", "latest"))
+        if self.by_clock and self.latest is None:
+            raise Conflict("by_clock needs latest", "by_clock")
+        return self
 
 
 class RestTotal(Section):
@@ -164,6 +186,11 @@ class DutyType(Section):
     max_share: Share = 1
     """Their greatest share of all duties, from 0 to 1."""
 
+    @model_validator(mode="after")
+    def _can_hold(self) -> Self:
+        self._in_order(("min_count", "max_count"), ("min_share", "max_share"))
+        return self
+
 
 class DepotRules(Section):
     at: str
@@ -237,4 +264,8 @@ class Rules(Section):
     def _types_are_valid(self) -> Self:
         for name in self.types:
             self.for_type(name)
+        if sum(kind.min_share for kind in self.types.values()) > 1 + 1e-9:
+            raise Conflict("the types' min_share add up to more than 1", "types")
+        if self.types and sum(kind.max_share for kind in self.types.values()) < 1 - 1e-9:
+            raise Conflict("the types' max_share add up to less than 1, yet each duty needs a type", "types")
         return self

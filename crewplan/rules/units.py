@@ -1,18 +1,28 @@
 """The kinds of value in a rules file."""
 
+import datetime as dt
 import re
+from numbers import Real
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 LONGEST_MINUTES = 100_000
+_CLOCK = re.compile(r"\s*(\d{1,6}):([0-5]\d)(?::([0-5]\d))?\s*")
 
 
 def _minutes(value: Any) -> Any:
+    if isinstance(value, str | dt.time) and (clock := _CLOCK.fullmatch(str(value))):
+        return 60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60
+    is_numeral = isinstance(value, str) and re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", value)
+    if is_numeral or (isinstance(value, Real) and not isinstance(value, bool)):
+        return value
+    raise ValueError('must be minutes, or hours and minutes such as "9:00"')
+
+
+def _number(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError('must be minutes, or hours and minutes such as "9:00"')
-    if isinstance(value, str) and (clock := re.fullmatch(r"\s*(\d+):([0-5]\d)\s*", value)):
-        return 60 * int(clock[1]) + int(clock[2])
+        raise ValueError("must be a number")
     return value
 
 
@@ -24,19 +34,33 @@ def _plain(value: float) -> int | float:
     return int(value) if value == int(value) else value
 
 
-Amount = Annotated[float, Field(ge=0, le=1e6, allow_inf_nan=False), PlainSerializer(_plain)]
+Amount = Annotated[float, Field(ge=0, le=1e6, allow_inf_nan=False), BeforeValidator(_number), PlainSerializer(_plain)]
 Minutes = Annotated[
     float, Field(ge=0, le=LONGEST_MINUTES, allow_inf_nan=False), BeforeValidator(_minutes), PlainSerializer(_plain)
 ]
 Limit = Annotated[Minutes | None, BeforeValidator(_lifted)]
-Count = Annotated[int, Field(ge=0, le=1_000_000)]
+Count = Annotated[int, Field(ge=0, le=1_000_000), BeforeValidator(_number)]
 CountLimit = Annotated[Count | None, BeforeValidator(_lifted)]
-PositiveLimit = Annotated[Annotated[int, Field(ge=1, le=1_000_000)] | None, BeforeValidator(_lifted)]
-Share = Annotated[float, Field(ge=0, le=1)]
+PositiveLimit = Annotated[Annotated[Count, Field(ge=1)] | None, BeforeValidator(_lifted)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
+
+
+class Conflict(ValueError):
+    """Keys of one table that cannot all hold."""
+
+    def __init__(self, cause: str, *keys: str) -> None:
+        super().__init__(cause)
+        self.keys = keys
 
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, coerce_numbers_to_str=True)
+
+    def _in_order(self, *pairs: tuple[str, str]) -> None:
+        for lower, upper in pairs:
+            least, most = getattr(self, lower), getattr(self, upper)
+            if least is not None and most is not None and least > most:
+                raise Conflict(f"{lower} ({least:g}) is above {upper} ({most:g})", lower, upper)
 
 
 def seconds(minutes: float) -> int:

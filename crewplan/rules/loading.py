@@ -1,0 +1,151 @@
+"""From a preset, a file or a mapping to checked rules."""
+
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+from os import PathLike
+from typing import Any, get_args
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from crewplan.errors import InputError
+from crewplan.rules.layers import KeyPath, Layer, depth_of, layers_of, merged, nested
+from crewplan.rules.model import Rules
+from crewplan.rules.units import Conflict, Section
+
+TYPE_SECTIONS = ("duty", "breaks", "changes", "pay")
+
+_EXPECTED = {
+    "model_type": "must be a table of keys",
+    "dict_type": "must be a table of keys",
+    "tuple_type": "must be a list in [brackets]",
+    "string_type": "must be text in quotes",
+    "bool_type": "must be true or false",
+    "bool_parsing": "must be true or false",
+    "float_type": "must be a number",
+    "float_parsing": "must be a number",
+    "int_type": "must be a whole number",
+    "int_parsing": "must be a whole number",
+    "int_from_float": "must be a whole number",
+    "too_short": "must not be empty",
+    "too_long": "may hold at most {max_length} entries",
+    "greater_than": "must be above {gt:g}",
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than_equal": "must be at most {le:g}",
+    "literal_error": "must be {expected}",
+    "value_error": "{error}",
+}
+
+
+def load_rules(
+    source: str | PathLike[str] | Mapping[str, Any] | Rules | None = None, overrides: Mapping[str, Any] | None = None
+) -> Rules:
+    """The rules of a preset, a TOML file or a mapping, with `overrides` (nested or dotted keys) on top.
+
+    Raises InputError, naming the file, line and cause.
+    """
+    if isinstance(source, Rules):
+        if not overrides:
+            return source
+        layers = [Layer(source.model_dump())]
+    else:
+        layers = layers_of({} if source is None else source)
+    keys: dict[str, Any] = {}
+    for layer in layers:
+        keys = merged(keys, layer.keys)
+    keys.pop("extends", None)
+    layers.append(Layer(nested(overrides or {})))
+    return _validated(merged(keys, layers[-1].keys), layers)
+
+
+def _validated(keys: dict[str, Any], layers: list[Layer]) -> Rules:
+    def checked(candidate: dict[str, Any], within: KeyPath = ()) -> Rules:
+        try:
+            return Rules.model_validate(candidate)
+        except ValidationError as error:
+            raise _explained(error, within, layers) from None
+
+    types = keys.pop("types", {})
+    base = checked(keys).model_dump()
+    if isinstance(types, dict):
+        types = {name: kind for name, kind in types.items() if not _is_lifted(kind)}
+        for name, kind in types.items():
+            if isinstance(kind, dict):
+                own = {section: kind[section] for section in TYPE_SECTIONS if isinstance(kind.get(section), dict)}
+                # Read through the model, so that "9:00" is kept as 540 here too.
+                plain = checked(merged(base, own), ("types", name)).model_dump(mode="json")
+                types[name] = kind | {section: {key: plain[section][key] for key in own[section]} for section in own}
+    return checked(keys | {"types": {} if _is_lifted(types) else types})
+
+
+def _is_lifted(value: Any) -> bool:
+    return value is None or value == "none"
+
+
+def _explained(error: ValidationError, within: KeyPath, layers: list[Layer]) -> InputError:
+    # A misspelt key often explains the other errors.
+    first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+    path = (*within, *first["loc"])
+    paths = [path]
+    if isinstance(conflict := first.get("ctx", {}).get("error"), Conflict):
+        paths = [(*path, key) for key in conflict.keys]
+        cause = f"{_dotted(path)}: {conflict}" if path else str(conflict)
+    elif first["type"] == "extra_forbidden":
+        cause = f"unknown key {_dotted(path)}; {_suggestion(path)}"
+    elif first["type"] == "missing":
+        cause = f"{_dotted(path[:-1])} needs the key {path[-1]}"
+    else:
+        cause = f"{_dotted(path)} {_expectation(first)}, not {_shown(first['input'])}"
+    places = [(layer, path) for layer in reversed(layers) for path in paths]
+    layer, path = max(places, key=lambda place: depth_of(place[1], place[0].keys))
+    return layer.error(cause, path)
+
+
+def _expectation(details: ErrorDetails) -> str:
+    if details["type"] in _EXPECTED:
+        return _EXPECTED[details["type"]].format(**details.get("ctx", {}))
+    return details["msg"].replace("Input should", "must")
+
+
+def _shown(value: Any) -> str:
+    text = f'"{value}"' if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else str(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def _dotted(path: KeyPath) -> str:
+    return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".")
+
+
+def section_in(annotation: Any) -> type[Section] | None:
+    """The table that a field holds, alone or in a list."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_in, get_args(annotation))), None)
+
+
+def _keys_below(section: type[Section], path: KeyPath = ()) -> Iterator[KeyPath]:
+    for name, field in section.model_fields.items():
+        yield (*path, name)
+        if (inner := section_in(field.annotation)) and name != "types":
+            yield from _keys_below(inner, (*path, name))
+
+
+def _suggestion(path: KeyPath) -> str:
+    known = [*_keys_below(Rules), ("extends",)]
+    within: KeyPath = ()
+    if path[0] == "types":
+        within = path[:2]
+        quotas = [(key,) for key in ("min_count", "max_count", "min_share", "max_share")]
+        known = [key for key in known if key[0] in TYPE_SECTIONS] + quotas
+    table = tuple(step for step in path[len(within) : -1] if isinstance(step, str))
+    word = str(path[-1]).strip().lower().replace("-", "_").replace(" ", "_")
+    siblings = [str(key[-1]) for key in known if key[:-1] == table]
+    if word == "extends":
+        return "it belongs at the top of the file, before any [table]"
+    if word not in siblings and (elsewhere := [key for key in known if key[-1] == word]):
+        return f"did you mean {' or '.join(_dotted((*within, *key)) for key in elsewhere)}?"
+    if near := get_close_matches(word, siblings, n=1):
+        return f"did you mean {_dotted((*path[:-1], near[0]))}?"
+    if near := get_close_matches(word, [str(key[-1]) for key in known], n=1, cutoff=0.7):
+        return f"did you mean {_dotted((*within, *next(key for key in known if key[-1] == near[0])))}?"
+    return f"the keys here are {', '.join(siblings)}"
