@@ -1,0 +1,119 @@
+"""Cuts blocks into tasks, with their empty runs, and says where the driver must stay with the bus."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from crewplan.network.values import Leg
+from crewplan.rules import Rules
+from crewplan.rules.units import seconds
+
+
+@dataclass(slots=True)
+class Task:
+    legs: list[Leg]
+    block: str
+    route: str
+    followed: bool = False
+    """The next task in the list is this one's follower."""
+    tied: bool = False
+
+
+@dataclass(frozen=True)
+class Reliefs:
+    """Where, and for how long, a driver may leave a bus between two trips."""
+
+    depots: frozenset[int]
+    places: frozenset[int] | None
+    """None means anywhere."""
+    max_unattended: float
+
+    @classmethod
+    def of(cls, rules: Rules, depots: frozenset[int], named: dict[str, frozenset[int]]) -> "Reliefs":
+        limit = rules.vehicles.max_unattended
+        return cls(
+            depots, depots.union(*named.values()) if named else None, np.inf if limit is None else seconds(limit)
+        )
+
+    def allowed_at(self, place: int) -> bool:
+        return self.places is None or place in self.places
+
+    def too_long(self, place: int, standing: int) -> bool:
+        return standing > self.max_unattended and place not in self.depots
+
+
+@dataclass(frozen=True)
+class BlockCutter:
+    empty: NDArray[np.int32]
+    reliefs: Reliefs
+
+    def cut(self, block: str, trips: Sequence[tuple[str, list[Leg]]], depots: Sequence[int]) -> list[Task]:
+        """The tasks of a block whose trips are given as route and legs, and which may use these depots."""
+        tasks = [Task([leg], block, route, followed=True) for route, legs in trips for leg in legs]
+        first, last = tasks[0].legs[0], tasks[-1].legs[0]
+        for before, after in pairwise(tasks):
+            if before.legs[-1].trip != after.legs[0].trip:
+                self._connect(before, after, depots)
+            before.tied |= is_same_instant(before.legs[-1], after.legs[0])
+        home = min(depots, key=lambda depot: self._via(last.destination, depot, first.origin))
+        self._run_before(tasks[0], home)
+        self._run_after(tasks[-1], home)
+        tasks[-1].followed = False
+        return tasks
+
+    def _connect(self, before: Task, after: Task, depots: Sequence[int]) -> None:
+        here, there = before.legs[-1].destination, after.legs[0].origin
+        gap = after.legs[0].start - before.legs[-1].end
+        # The bus waits where its next trip starts, unless drivers may change only where the last one ended.
+        stand = here if self.reliefs.allowed_at(here) and not self.reliefs.allowed_at(there) else there
+        standing = gap - int(self.empty[here, there])
+        if self.reliefs.too_long(stand, standing):
+            depot = min(depots, key=lambda depot: self._via(here, depot, there))
+            if self._via(here, depot, there) <= gap:
+                stand = depot
+        before.tied = self.reliefs.too_long(stand, standing) or not self.reliefs.allowed_at(stand)
+        self._run_after(before, stand, gap)
+        self._run_before(after, stand, gap)
+
+    def _via(self, origin: int, depot: int, destination: int) -> int:
+        return int(self.empty[origin, depot]) + int(self.empty[depot, destination])
+
+    def _run_after(self, task: Task, place: int, at_most: float = np.inf) -> None:
+        leg = task.legs[-1]
+        if leg.destination != place:
+            length = int(min(self.empty[leg.destination, place], at_most))
+            task.legs.append(Leg("empty", leg.end, leg.end + length, leg.destination, place))
+
+    def _run_before(self, task: Task, place: int, at_most: float = np.inf) -> None:
+        leg = task.legs[0]
+        if leg.origin != place:
+            length = int(min(self.empty[place, leg.origin], at_most))
+            task.legs.insert(0, Leg("empty", leg.start - length, leg.start, place, leg.origin))
+
+
+def is_same_instant(a: Leg, b: Leg) -> bool:
+    """Times alone cannot order two such legs, so one driver takes both and the duty shows their order."""
+    return a.start == a.end == b.start == b.end
+
+
+def task_table(tasks: Sequence[Task]) -> tuple[pd.DataFrame, tuple[tuple[Leg, ...], ...]]:
+    """`Network.tasks` and `Network.legs`, from tasks that are listed block by block."""
+    table = pd.DataFrame(
+        {
+            "start": [task.legs[0].start for task in tasks],
+            "end": [task.legs[-1].end for task in tasks],
+            "origin": [task.legs[0].origin for task in tasks],
+            "destination": [task.legs[-1].destination for task in tasks],
+            "block": [task.block for task in tasks],
+            "route": [task.route for task in tasks],
+        }
+    )
+    order = np.lexsort((table.end, table.start))
+    next_rank = np.roll(np.argsort(order), -1)
+    table["follower"] = np.where([task.followed for task in tasks], next_rank, -1)
+    table["tied"] = [task.tied for task in tasks]
+    return table.iloc[order].reset_index(drop=True), tuple(tuple(tasks[task].legs) for task in order)
