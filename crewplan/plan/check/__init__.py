@@ -1,0 +1,20 @@
+"""Verifies a finished plan from its events. It shares no code with the search, so that each tests the other."""
+
+from crewplan.plan.check.duty import Examination, examine_duty
+from crewplan.plan.check.fault import Fault
+from crewplan.plan.check.plan import check_plan
+from crewplan.plan.check.recast import under_rules
+from crewplan.plan.check.setting import Setting
+from crewplan.plan.check.totals import peak_buses, platform_minutes, summary_totals
+
+__all__ = [
+    "Examination",
+    "Fault",
+    "Setting",
+    "check_plan",
+    "examine_duty",
+    "peak_buses",
+    "platform_minutes",
+    "summary_totals",
+    "under_rules",
+]
