@@ -1,7 +1,7 @@
 """Write demo_feed.zip, the buses of the invented town of Alderwick: `python data/make_demo_feed.py`.
 
-Five routes run every day, more often in the weekday peaks, and an express runs only in those. Buses keep to a route,
-and are published as blocks. The town's coordinates are in the open sea, so that it is taken for no real place.
+Five routes run every day, more often in the weekday peaks, and an express runs only in those. Blocks are published;
+their buses change routes at the bus station. The town lies in the open sea, so that it is taken for no real place.
 """
 
 import csv
@@ -16,7 +16,7 @@ from typing import NamedTuple
 FIRST_YEAR, LAST_YEAR = 2026, 2035
 CENTRE = (54.6, 2.2)
 LAYOVER_MINUTES = 4
-LONGEST_WAIT_MINUTES = 50
+LONGEST_WAIT_MINUTES = 75
 
 # Name, then kilometres east and north of the bus station.
 STOPS = {
@@ -98,23 +98,28 @@ def clock(minute: int) -> str:
     return f"{minute // 60:02}:{minute % 60:02}:00"
 
 
-def round_trips(route: Route, service: str) -> Iterator[tuple[list[object], list[list[object]]]]:
+def round_trips(service: str) -> Iterator[tuple[list[object], list[list[object]]]]:
     """A row of trips.txt and its stop times, for each trip out and back. The bus that came in last goes out next."""
-    free_at: list[int] = []
-    for start in departures(route, service):
-        waiting = [bus for bus, minute in enumerate(free_at) if 0 <= start - minute <= LONGEST_WAIT_MINUTES]
-        bus = max(waiting, key=free_at.__getitem__, default=len(free_at))
-        block = f"{service[:3].upper()}-{route.id}{chr(ord('A') + bus)}"
-        for direction, stops in enumerate((route.stops.split(), route.stops.split()[::-1])):
-            trip_id = f"{service[:3].upper()}-{route.id}-{clock(start)[:5].replace(':', '')}-{stops[-1]}"
+    standing: dict[int, tuple[int, str]] = {}  # For each bus, from when and where it is free.
+    prefix = service[:3].upper()
+    for start, route in sorted((minute, route) for route in ROUTES for minute in departures(route, service)):
+        outward = route.stops.split()
+        waiting = [
+            bus
+            for bus, (since, stop) in standing.items()
+            if stop == outward[0] and 0 <= start - since <= LONGEST_WAIT_MINUTES
+        ]
+        bus = max(waiting, key=standing.__getitem__, default=len(standing) + 1)
+        for direction, stops in enumerate((outward, outward[::-1])):
+            trip_id = f"{prefix}-{route.id}-{clock(start)[:5].replace(':', '')}-{stops[-1]}"
             times = [start + minutes for minutes in running_minutes(route, stops)]
             calls: list[list[object]] = [
                 [trip_id, clock(time), clock(time), stop, at + 1, int(at in (0, len(stops) // 2, len(stops) - 1))]
                 for at, (stop, time) in enumerate(zip(stops, times, strict=True))
             ]
-            yield [route.id, service, trip_id, STOPS[stops[-1]][0], direction, block], calls
+            yield [route.id, service, trip_id, STOPS[stops[-1]][0], direction, f"{prefix}-{bus:02}"], calls
             start = times[-1] + LAYOVER_MINUTES
-        free_at[bus : bus + 1] = [start]
+        standing[bus] = (start, outward[0])
 
 
 def stop_row(stop_id: str) -> list[object]:
@@ -138,7 +143,7 @@ def holidays() -> Iterator[list[object]]:
 
 def tables() -> dict[str, tuple[str, list[list[object]]]]:
     days = {"weekday": "1111100", "saturday": "0000010", "sunday": "0000001"}
-    trips = [trip for service in days for route in ROUTES for trip in round_trips(route, service)]
+    trips = [trip for service in days for trip in round_trips(service)]
     period = [f"{FIRST_YEAR}0101", f"{LAST_YEAR}1231"]
     return {
         "agency": (

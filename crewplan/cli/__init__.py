@@ -2,12 +2,21 @@
 
 import typer
 
+from crewplan.cli.check import check
+from crewplan.cli.inspect import inspect
+from crewplan.cli.rules import rules
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 @app.callback()
 def _options() -> None:
     """Turn a GTFS feed into bus driver duties and weekly rosters."""
+
+
+app.command()(check)
+app.command()(inspect)
+app.command()(rules)
 
 
 def main() -> None:

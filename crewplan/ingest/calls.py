@@ -53,3 +53,9 @@ def hops_km(stops: pd.DataFrame, visited: np.ndarray) -> np.ndarray:
     lat, lon = stops["lat"].to_numpy()[visited], stops["lon"].to_numpy()[visited]
     east = (np.diff(lon) + 180) % 360 - 180
     return _KM_PER_DEGREE * np.hypot(np.diff(lat), east * np.cos(np.radians(lat[1:])))
+
+
+def end_calls(bounds: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first and last calls of the chosen trips, and the trip of each."""
+    trips = np.flatnonzero(chosen)
+    return np.concatenate([bounds[trips], bounds[trips + 1] - 1]), np.tile(trips, 2)

@@ -70,7 +70,7 @@ class _Header:
     positions: dict[str, int]
 
 
-class _NotOneRowPerLineError(Exception):
+class _IrregularRowsError(Exception):
     pass
 
 
@@ -84,7 +84,7 @@ def read_columns(file: TextFile, columns: Columns) -> pd.DataFrame | None:
     header = _find_header(start.split("\n", _TITLE_LINES)[:_TITLE_LINES], columns, file.name)
     try:
         return _gather(_quick_batches(_below(header, chain([start], blocks)), header), header)
-    except _NotOneRowPerLineError:
+    except _IrregularRowsError:
         return _gather(_careful_batches(_below(header, file.blocks()), header, file.name), header)
 
 
@@ -122,35 +122,51 @@ def _below(header: _Header, blocks: Iterable[str]) -> Iterator[str]:
 
 
 def _quick_batches(blocks: Iterable[str], header: _Header) -> Iterator[_Batch]:
-    """pandas' parser, trusted only while it finds as many rows as there are lines."""
-    # Under a header of our own, wider than the file's, short rows are padded and surplus cells are seen.
-    names = [str(at) for at in range(header.width + 2)]
-    wanted = [names[at] for at in header.positions.values()]
+    """pandas' parser, trusted only while each line is one row with no surplus.
+
+    A column whose values fit 8 bytes, as times do, is handled as 64-bit numbers: making strings is most of the cost.
+    """
+    surplus = [header.width, header.width + 1]
+    kinds: dict[int, str] = dict.fromkeys([*header.positions.values(), *surplus], "S16")
     line = header.line + 1
     for block in blocks:
         count = block.count("\n") + (not block.endswith("\n"))
-        if count * header.width > 10 * _CELLS_PER_BATCH:  # Padding this many short rows would exhaust memory.
-            raise _NotOneRowPerLineError
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(f"{header.separator.join(names)}\n{block}".encode()),
-                sep=header.separator,
-                usecols=[*wanted, *names[-2:]],
-                dtype=object,
-                na_filter=False,
-                index_col=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                low_memory=False,
-            )
-        except (pd.errors.ParserError, UnicodeError):
-            raise _NotOneRowPerLineError from None
-        if len(frame) != count:
-            raise _NotOneRowPerLineError
-        next_cell, last_cell = (frame[name].to_numpy() for name in names[-2:])
-        surplus = next_cell + last_cell if any(last_cell) else next_cell
-        yield np.arange(line, line + count, dtype=np.int32), [*(frame[name].to_numpy() for name in wanted), surplus]
+        cells = _parse_block(block, count, header, kinds)
+        if any(cells[at].any() for at in surplus):
+            raise _IrregularRowsError
+        if wide := [at for at, kind in kinds.items() if kind == "S16" and cells[at][1::2].any()]:
+            kinds |= dict.fromkeys(wide, "object")
+            cells = _parse_block(block, count, header, kinds)
+        columns = [
+            cells[at][::2] if kinds[at] == "S16" else cells[at] for at in (*header.positions.values(), surplus[0])
+        ]
+        yield np.arange(line, line + count, dtype=np.int32), columns
         line += count
+
+
+def _parse_block(block: str, count: int, header: _Header, kinds: dict[int, str]) -> dict[int, np.ndarray]:
+    if count * header.width > 10 * _CELLS_PER_BATCH:  # Padding this many short rows would exhaust memory.
+        raise _IrregularRowsError
+    # Under a header of our own, wider than the file's, short rows are padded and surplus cells are seen.
+    names = header.separator.join(map(str, range(header.width + 2)))
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(f"{names}\n{block}".encode()),
+            sep=header.separator,
+            usecols=list(map(str, kinds)),
+            dtype={str(at): kind for at, kind in kinds.items()},
+            na_filter=False,
+            index_col=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+    except (pd.errors.ParserError, UnicodeError):
+        raise _IrregularRowsError from None
+    if len(frame) != count:
+        raise _IrregularRowsError
+    cells = {at: np.ascontiguousarray(frame[str(at)], kind) for at, kind in kinds.items()}
+    return {at: column.view(np.uint64) if kinds[at] == "S16" else column for at, column in cells.items()}
 
 
 def _careful_batches(blocks: Iterable[str], header: _Header, file: str) -> Iterator[_Batch]:
@@ -196,9 +212,17 @@ def _gather(batches: Iterable[_Batch], header: _Header) -> pd.DataFrame:
 
 
 def _joined(parts: list[tuple[np.ndarray, np.ndarray]]) -> pd.Categorical:
-    stripped = np.array([value.strip() for _, values in parts for value in values], dtype=object)
-    merged, categories = pd.factorize(stripped)
-    merged = merged.astype(np.int32)
+    """One column from its batches' codes and values. Batches of values packed as numbers come before those of text."""
+    packed = np.concatenate([np.empty(0, np.uint64), *(values for _, values in parts if values.dtype != object)])
+    in_packed, distinct = pd.factorize(packed)
+    texts = b"\n".join(distinct.view("S8").tolist()).decode().split("\n") if len(distinct) else []
+    texts += [value for _, values in parts if values.dtype == object for value in values]
+    stripped = list(map(str.strip, texts))
+    if len(texts) == len(distinct) and stripped == texts:
+        merged, categories = np.arange(len(texts)), np.array(texts, dtype=object)
+    else:
+        merged, categories = pd.factorize(np.array(stripped, dtype=object))
+    merged = np.concatenate([merged[in_packed], merged[len(distinct) :]]).astype(np.int32)
     offsets = np.cumsum([0, *(len(values) for _, values in parts)])
     codes = [merged[offset:][codes] for offset, (codes, _) in zip(offsets, parts, strict=False)]
     kind = pd.CategoricalDtype(pd.Index(categories, dtype=object))

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from crewplan.ingest.table import BLANK, Table, to_number, to_whole
+from crewplan.ingest.table import BLANK, Table, to_whole
 from crewplan.notices import Notices
 
 
@@ -91,7 +91,7 @@ def _first_filled(names: pd.Series, *fallbacks: pd.Series) -> pd.Series:
 
 def _coordinate(text: str) -> float:
     try:
-        return to_number(text)
+        return float(text.replace(",", ".").replace("−", "-"))
     except ValueError:
         return np.nan
 

@@ -1,6 +1,7 @@
 """Which services run on which dates."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,10 +29,12 @@ class DayType:
 
     @property
     def weekdays(self) -> str:
-        """Such as `Mon-Fri` or `Sat, Sun`."""
-        days = sorted({date.weekday() for date in self.dates})
+        """Such as `Mon-Fri`, or `Sun and others` for a pattern that also runs on a few holidays."""
+        counts = Counter(date.weekday() for date in self.dates)
+        days = sorted(day for day, count in counts.items() if 4 * count >= max(counts.values()))
         names = [WEEKDAYS[day][:3].title() for day in days]
-        return f"{names[0]}-{names[-1]}" if 2 < len(days) == days[-1] - days[0] + 1 else ", ".join(names)
+        usual = f"{names[0]}-{names[-1]}" if 2 < len(days) == days[-1] - days[0] + 1 else ", ".join(names)
+        return usual + (" and others" if len(days) < len(counts) else "")
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,10 +80,12 @@ class Table:
         return self if keep.all() else replace(self, rows=self.rows[keep])
 
     def blank(self, name: str) -> np.ndarray:
-        return (self.distinct(name) == "")[self.codes(name)]
+        return self.among(name, [""])
 
     def among(self, name: str, values: Sequence[str] | np.ndarray) -> np.ndarray:
-        return pd.Index(self.distinct(name), dtype=object).isin(values)[self.codes(name)]
+        wanted = np.zeros(len(self.distinct(name)) + 1, bool)
+        wanted[self.rows[name].array.categories.get_indexer(pd.Index(values, dtype=object))] = True
+        return wanted[self.codes(name)] if wanted[:-1].any() else np.zeros(len(self), bool)
 
     def positions_in(self, name: str, ids: pd.Index) -> np.ndarray:
         """Where each row's value is in `ids`, or -1."""

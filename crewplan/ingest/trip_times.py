@@ -1,18 +1,17 @@
 """When and where each trip starts and ends: mending its times, or saying why it cannot be planned."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from crewplan.ingest.calls import NO_STOP, Calls, hops_km
+from crewplan.ingest.calls import NO_STOP, Calls, end_calls
 from crewplan.ingest.clock import DAY, clock
+from crewplan.ingest.estimates import estimate_ends
 from crewplan.ingest.table import BLANK, Table
 from crewplan.notices import Notices
 
 ON_DEMAND = "runs on demand (GTFS-Flex), with no fixed start or end"
-_LONGEST_ESTIMATE = 2 * 3600
 
 
 def mend_trips(
@@ -26,14 +25,16 @@ def mend_trips(
     bounds = calls.bounds(len(trips))
     problem[np.diff(bounds) == 0] = "no stop times"
     problem[np.diff(bounds) == 1] = "only one stop"
-    ends, owner = _ends(bounds, np.diff(bounds) > 0)
+    ends, owner = end_calls(bounds, np.diff(bounds) > 0)
     problem[owner[calls.stop[ends] == NO_STOP]] = ON_DEMAND
     calls = calls.take((problem == "")[calls.trip] & (calls.stop != NO_STOP))
 
     bounds = calls.bounds(len(trips))
     _mend_order(calls, bounds, problem, table, notices)
-    _estimate_ends(calls, bounds, problem, stops, table, notices)
-    ends, owner = _ends(bounds, problem == "")
+    estimated = estimate_ends(calls, bounds, problem, stops, trips.codes("route_id"))
+    message = "Trips have no time at their first or last stop; it was estimated"
+    notices.repair("estimated_end", message, table.cases(estimated, "trip {trip_id}"))
+    ends, owner = end_calls(bounds, problem == "")
     lost = stops["lat"].isna().to_numpy()[calls.stop[ends]]
     problem[owner[lost]] = [
         f"its terminal stop {stop} has no coordinates" for stop in stops.index[calls.stop[ends[lost]]]
@@ -54,12 +55,6 @@ def mend_trips(
     spans = spans.reindex(range(len(trips))).fillna({"start": BLANK, "end": BLANK, "from_stop": "", "to_stop": ""})
     spans = spans.astype({"start": np.int64, "end": np.int64}).assign(problem=problem.astype(str))
     return calls.take(usable[calls.trip]), spans
-
-
-def _ends(bounds: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first and last calls of the chosen trips, and the trip of each."""
-    trips = np.flatnonzero(chosen)
-    return np.concatenate([bounds[trips], bounds[trips + 1] - 1]), np.tile(trips, 2)
 
 
 def _mend_order(calls: Calls, bounds: np.ndarray, problem: np.ndarray, table: Table, notices: Notices) -> None:
@@ -113,44 +108,3 @@ def _out_of_order(arrival: np.ndarray, departure: np.ndarray, start: int, end: i
             reached = departure[at]
         else:
             yield int(at)
-
-
-def _estimate_ends(
-    calls: Calls, bounds: np.ndarray, problem: np.ndarray, stops: pd.DataFrame, table: Table, notices: Notices
-) -> None:
-    """Time an untimed end as another trip along the same stops does, or else at the trip's own average speed."""
-    ends, owner = _ends(bounds, problem == "")
-    untimed = np.unique(owner[calls.arrival[ends] == BLANK])
-    if not len(untimed):
-        return
-    spans = [slice(*pair) for pair in pairwise(bounds)]
-    models = {calls.stop[spans[trip]].tobytes(): spans[trip] for trip in np.setdiff1d(owner, untimed)}
-    estimated = []
-    for trip in untimed:
-        span = spans[trip]
-        timed = np.flatnonzero(calls.arrival[span] != BLANK)
-        if not len(timed):
-            problem[trip] = "no times at any stop"
-            continue
-        model = models.get(calls.stop[span].tobytes())
-        pace = calls.take(np.r_[model]).interpolated(stops)[0] if model else _own_pace(calls, span, timed, stops)
-        lead, tail = pace[timed[0]] - pace[0], pace[-1] - pace[timed[-1]]
-        start, end = calls.arrival[span][timed[0]] - lead, calls.departure[span][timed[-1]] + tail
-        if not (start >= 0 and (model or lead + tail <= _LONGEST_ESTIMATE)):  # Also when the pace is NaN.
-            problem[trip] = f"no time at its {'first' if timed[0] else 'last'} stop, and too little to estimate one"
-            continue
-        for at, time in ((span.start, start), (span.stop - 1, end)):
-            if calls.arrival[at] == BLANK:
-                calls.arrival[at] = calls.departure[at] = round(time)
-                blank_row = calls.row[at]
-        estimated.append(blank_row)
-    message = "Trips have no time at their first or last stop; it was estimated"
-    notices.repair("estimated_end", message, table.cases(np.array(estimated, int), "trip {trip_id}"))
-
-
-def _own_pace(calls: Calls, span: slice, timed: np.ndarray, stops: pd.DataFrame) -> np.ndarray:
-    """Seconds from the first stop to each, at the speed of the timed part; NaN if that has none."""
-    along = np.concatenate([[0], np.cumsum(hops_km(stops, calls.stop[span]))])
-    km = along[timed[-1]] - along[timed[0]]
-    seconds = calls.arrival[span][timed[-1]] - calls.departure[span][timed[0]]
-    return along * (seconds / km if km > 0 and seconds > 0 else np.nan)
