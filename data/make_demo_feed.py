@@ -102,7 +102,7 @@ def round_trips(service: str) -> Iterator[tuple[list[object], list[list[object]]
     """A row of trips.txt and its stop times, for each trip out and back. The bus that came in last goes out next."""
     standing: dict[int, tuple[int, str]] = {}  # For each bus, from when and where it is free.
     prefix = service[:3].upper()
-    for start, route in sorted((minute, route) for route in ROUTES for minute in departures(route, service)):
+    for start, route in sorted((minute, each) for each in ROUTES for minute in departures(each, service)):
         outward = route.stops.split()
         waiting = [
             bus
