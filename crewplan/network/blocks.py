@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from crewplan.network.chaining import Chaining, best_successors, chains, find_links, quick_successors
+from crewplan.network.chaining import Chaining, chain_trips
 from crewplan.network.trips import Trips, clock
 from crewplan.notices import Notices
 from crewplan.rules.model import VehicleRules
@@ -22,10 +22,7 @@ if TYPE_CHECKING:
 MOST_SPLIT_PARTS = 3
 """A block id that needs more buses than this says nothing about the order of its trips."""
 NOTABLE_SHORTFALL = 5 * 60
-TRIP_PLACE_PAIRS = 2_000_000
-FEWEST_NEIGHBOURS = 30
-SECONDS_PER_LINK = 1e-5
-SHARE_OF_TIME_LEFT = 0.4
+SHARE_OF_TIME_LEFT = 0.25
 
 
 @dataclass(frozen=True)
@@ -47,7 +44,7 @@ class BlockMaker:
     notices: Notices
     deadline: "Deadline | None"
     exact: bool = field(default=True, init=False)
-    """Whether every empty run was considered, so that no fewer built blocks would do."""
+    """Whether it is proven that no fewer built blocks would do."""
 
     def make(self) -> list[Block]:
         ids = self.table.block_id.tolist()
@@ -126,6 +123,7 @@ class BlockMaker:
             depot = min(workable, key=lambda depot: (-workable[depot], depot))
             built += self._chain([trip for trip in trips if depot in self.depots[trip]])
             trips = [trip for trip in trips if depot not in self.depots[trip]]
+            self.exact &= not trips
         return sorted(built)
 
     def _chain(self, rows: list[int]) -> list[list[int]]:
@@ -137,19 +135,15 @@ class BlockMaker:
             pull_out=self.empty[homes].min(axis=0).astype(np.int64),
             pull_in=self.empty[:, homes].min(axis=1).astype(np.int64),
         )
-        neighbours = max(TRIP_PLACE_PAIRS // len(rows), FEWEST_NEIGHBOURS)
-        links = find_links(problem, neighbours)
-        if self.deadline and SECONDS_PER_LINK * len(links.arrival) >= SHARE_OF_TIME_LEFT * self.deadline.remaining:
-            self.exact = False
+        chains, method = chain_trips(problem, SHARE_OF_TIME_LEFT * self.deadline.remaining if self.deadline else np.inf)
+        self.exact &= method == "exact"
+        if method == "quick":
             self.notices.warn(
                 "quick_blocks",
-                "Time was short, so blocks were built by a quick method that may use more buses. Raise --time-limit",
+                "Time was short, so blocks were built by a quick method that may use more buses. "
+                "A longer --time-limit avoids this.",
             )
-            successors = quick_successors(problem)
-        else:
-            self.exact &= neighbours >= len(np.unique(problem.trips.origin))
-            successors = best_successors(problem, links)
-        return [[rows[trip] for trip in chain] for chain in chains(successors)]
+        return [[rows[trip] for trip in chain] for chain in chains]
 
     def _warn_of_tight_runs(self, blocks: list[Block]) -> None:
         self.notices.warn(

@@ -7,6 +7,7 @@ reach the same departure, only the last needs the link. A unit of flow joins two
 
 from bisect import bisect_right, insort
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,12 @@ from crewplan.network.trips import Ints, Trips
 
 EMPTY_RUNNING_WEIGHT = 2
 """A second of empty running costs as much as this many of waiting."""
+TRIP_PLACE_PAIRS = 6_000_000
+"""Beyond this many, each place is linked to its nearest only, so that time and memory stop growing."""
+SECONDS_PER_LINK = 1e-5
+"""A cautious guess at the solver's pace. Once started, it cannot be stopped."""
+STRIDES = (1, 4, 16, 64, 256)
+"""Waiting arcs that skip along a line change no answer, but shorten the solver's paths and so its time severalfold."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,22 @@ class Links:
     departure: Ints
 
 
-def find_links(problem: Chaining, neighbours: int) -> Links:
+def chain_trips(problem: Chaining, seconds: float) -> tuple[list[list[int]], Literal["exact", "nearest", "quick"]]:
+    """The trips of each block, and the method that the problem's size and the time allowed."""
+    neighbours = max(TRIP_PLACE_PAIRS // len(problem.trips), 1)
+    links = _find_links(problem, neighbours)
+    if SECONDS_PER_LINK * len(links.arrival) > seconds:
+        return _chains(_quick_successors(problem)), "quick"
+    if neighbours >= len(np.unique(problem.trips.origin)):
+        return _chains(_best_successors(problem, links)), "exact"
+    # The quick method's own links bring the few long empty runs that save a bus.
+    quick = _quick_successors(problem)
+    joined = np.flatnonzero(quick >= 0)
+    links = Links(np.append(links.arrival, joined), np.append(links.departure, quick[joined]))
+    return _chains(_best_successors(problem, links)), "nearest"
+
+
+def _find_links(problem: Chaining, neighbours: int) -> Links:
     """The links from each place to so many of its nearest, itself included."""
     trips, count = problem.trips, len(problem.trips)
     departures = np.argsort(trips.origin, kind="stable")
@@ -57,7 +79,7 @@ def find_links(problem: Chaining, neighbours: int) -> Links:
     return Links(np.concatenate(tails), np.concatenate(heads))
 
 
-def best_successors(problem: Chaining, links: Links) -> Ints:
+def _best_successors(problem: Chaining, links: Links) -> Ints:
     """Each trip's next one, or -1: the fewest blocks, then the least cost of empty running and waiting."""
     trips, count = problem.trips, len(problem.trips)
     arrivals, departures = _lines(trips.destination, trips.end), _lines(trips.origin, trips.start)
@@ -68,8 +90,10 @@ def best_successors(problem: Chaining, links: Links) -> Ints:
 
     link_arcs = add_arcs(links.arrival, count + links.departure, _link_costs(problem, links))
     for lines, times, offset in ((arrivals, trips.end, 0), (departures, trips.start, count)):
-        earlier, later = np.concatenate([line[:-1] for line in lines]), np.concatenate([line[1:] for line in lines])
-        add_arcs(offset + earlier, offset + later, times[later] - times[earlier])
+        for stride in STRIDES:
+            earlier = np.concatenate([line[:-stride] for line in lines])
+            later = np.concatenate([line[stride:] for line in lines])
+            add_arcs(offset + earlier, offset + later, times[later] - times[earlier])
     flow.set_nodes_supplies(np.arange(2 * count), np.repeat([1, -1], count))
     status = flow.solve_max_flow_with_min_cost()
     if status != flow.OPTIMAL:
@@ -79,7 +103,7 @@ def best_successors(problem: Chaining, links: Links) -> Ints:
     return _follow_buses(used, arrivals, departures, count)
 
 
-def quick_successors(problem: Chaining) -> Ints:
+def _quick_successors(problem: Chaining) -> Ints:
     """Each trip in turn takes the nearest bus that can reach it, and of those the last to have arrived."""
     trips = problem.trips
     successors = np.full(len(trips), -1)
@@ -100,7 +124,7 @@ def quick_successors(problem: Chaining) -> Ints:
     return successors
 
 
-def chains(successors: Ints) -> list[list[int]]:
+def _chains(successors: Ints) -> list[list[int]]:
     following = successors.tolist()
     found = [[first] for first in np.setdiff1d(np.arange(len(following)), successors).tolist()]
     for chain in found:

@@ -11,7 +11,6 @@ from crewplan.errors import InputError
 from crewplan.ingest.values import TaskList, TravelTable
 from crewplan.network.depots import depots_by_route, given_depots, listing
 from crewplan.network.names import break_place_names, folded, suggestion
-from crewplan.network.places import refuse_too_many_places
 from crewplan.network.tasks import Reliefs, Task, is_same_instant, task_table
 from crewplan.network.values import UNREACHABLE, Leg, Network, Place
 from crewplan.notices import Assumption, Notices
@@ -64,7 +63,6 @@ class _ListedPlaces:
         self._file = tasks.file
         self._has_blanks = "" in listed
         self.index = {name: place for place, name in enumerate(sorted(listed - {""}))}
-        refuse_too_many_places(len(self.index), "Give neighbouring stops one name, or split the list.", tasks.file)
         self._known = sorted({*self.index, *(name for pair in (travel.driver if travel else ()) for name in pair)})
         self.depot_aliases: dict[str, int] = {}
 

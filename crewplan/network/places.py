@@ -10,18 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from crewplan.errors import InputError
+from crewplan.ingest import limits
 from crewplan.network.geometry import straight_km, unit_vectors
 from crewplan.network.values import Place
 
 SAME_PLACE_KM = 0.2
 SAME_STATION_KM = 0.999
-MAX_PLACES = 5000
-"""Travel times are held for each pair of places: 100 MB at this limit."""
-
-
-def refuse_too_many_places(count: int, remedy: str, file: str | None = None) -> None:
-    if count > MAX_PLACES:
-        raise InputError(f"the work starts and ends at more than {MAX_PLACES:,} places, the limit. {remedy}", file)
 
 
 class PlaceMap:
@@ -37,7 +31,7 @@ class PlaceMap:
             if math.isfinite(lat) and math.isfinite(lon) and (lat, lon) != (0, 0)
         }
         self._places: list[Place] = []
-        self._points = np.empty((MAX_PLACES, 3))
+        self._points = np.empty((limits.PLACES, 3))
         self._of_station: dict[str, int] = {}
         self.of_stop: dict[str, int] = {}
         uses = Counter(trip_ends)
@@ -76,7 +70,11 @@ class PlaceMap:
 
     def add_point(self, name: str, lat: float, lon: float) -> int:
         place = len(self._places)
-        refuse_too_many_places(place + 1, "Plan a part of the feed at a time, with --routes or --agency.")
+        if place == limits.PLACES:
+            raise InputError(
+                f"the day's work starts and ends at more than {limits.PLACES:,} places, which is the limit. "
+                "Plan a part of the feed at a time, with --routes or --agency."
+            )
         self._places.append(Place(f"P{place}", name, lat, lon, ()))
         self._points[place] = unit_vectors(lat, lon)
         return place

@@ -1,6 +1,8 @@
-"""A plan with one duty for each run of tied tasks, so that a checker can judge the network alone."""
+"""Ways to judge a network without solving it."""
 
 import importlib.util
+from collections import defaultdict
+from itertools import pairwise
 
 
 def load_checker(shared):
@@ -11,7 +13,7 @@ def load_checker(shared):
 
 
 def trivial_plan(network, trip_ids, left_out=()):
-    """The duties are listed last first: a checker must not need their order to follow a block."""
+    """A duty for each run of tied tasks. They are listed last first, which must not confuse a checker."""
     tasks, ids = network.tasks, [place.id for place in network.places]
     followers, tied, blocks = tasks.follower.tolist(), tasks.tied.tolist(), tasks.block.tolist()
     duties, duty_of = [], {}
@@ -30,7 +32,6 @@ def trivial_plan(network, trip_ids, left_out=()):
                 "to": ids[leg.destination],
                 "block": blocks[task],
                 "trip_id": None if leg.trip is None else trip_ids[leg.trip],
-                "task": task,
             }
             for leg in legs
         ]
@@ -40,3 +41,49 @@ def trivial_plan(network, trip_ids, left_out=()):
         "duties": duties[::-1],
         "left_out": [{"trip_id": entry.trip_id} for entry in left_out],
     }
+
+
+def assert_sound(network, day):
+    """What `Network` promises: sorted gapless tasks, each trip once, and blocks that a bus can run."""
+    tasks = list(network.tasks.itertuples())
+    assert [(task.start, task.end) for task in tasks] == sorted((task.start, task.end) for task in tasks)
+    parts = defaultdict(list)
+    for task, legs in zip(tasks, network.legs, strict=True):
+        assert (task.start, task.origin) == (legs[0].start, legs[0].origin)
+        assert (task.end, task.destination) == (legs[-1].end, legs[-1].destination)
+        assert all((a.end, a.destination) == (b.start, b.origin) for a, b in pairwise(legs))
+        (trip,) = (leg for leg in legs if leg.kind == "trip")
+        parts[trip.trip].append(trip)
+        if task.follower < 0:
+            assert not task.tied
+            continue
+        follower = tasks[task.follower]
+        assert task.follower > task.Index
+        assert (follower.block, follower.origin) == (task.block, task.destination)
+        assert follower.start >= task.end
+    assert (network.tasks.follower[network.tasks.block != ""] < 0).sum() == len(set(network.tasks.block) - {""})
+    assert sorted(parts) == list(day.trips.index)
+    for row in day.trips.itertuples():
+        legs = parts[row.Index]
+        assert (legs[0].start, legs[-1].end) == (row.start, row.end)
+        assert sum(leg.end - leg.start for leg in legs) == row.end - row.start
+        assert row.from_stop in network.places[legs[0].origin].stop_ids
+        assert row.to_stop in network.places[legs[-1].destination].stop_ids
+
+
+def outline(network):
+    """Each task as text: "A 06:53 ~ B 07:00 > C 07:30", with ~ for an empty run and " +" after a tied task."""
+
+    def at(place, time):
+        return f"{(network.places[place].stop_ids or ('yard',))[0]} {time // 3600:02d}:{time // 60 % 60:02d}"
+
+    return [
+        at(legs[0].origin, legs[0].start)
+        + "".join(f" {'>' if leg.kind == 'trip' else '~'} {at(leg.destination, leg.end)}" for leg in legs)
+        + " +" * tied
+        for legs, tied in zip(network.legs, network.tasks.tied, strict=True)
+    ]
+
+
+def warnings(notices):
+    return {notice.kind: notice.examples for notice in notices.all()}

@@ -1,0 +1,24 @@
+import pytest
+
+from crewplan.network import network_from_day
+from crewplan.notices import Notices
+from crewplan.rules import Rules
+from tests.network.plans import assert_sound
+
+
+@pytest.fixture
+def notices():
+    return Notices()
+
+
+@pytest.fixture
+def build(tmp_path, notices):
+    """The checked network of a `TinyFeed`. Keywords that are no option of the network are sections of the rules."""
+
+    def build(feed, depot=("A",), travel=None, deadline=None, **rules):
+        day = feed.day(tmp_path)
+        network = network_from_day(day, Rules(**rules), depots=depot, travel=travel, notices=notices, deadline=deadline)
+        assert_sound(network, day)
+        return network
+
+    return build
