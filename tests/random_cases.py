@@ -52,20 +52,24 @@ def random_work(rng, features):
 
 
 def _task_rows(rng, names, odd):
-    count = rng.randint(5, 11)
+    count = max(rng.randint(5, 11), rng.randint(5, 11))
     dawn = rng.choice((0, 300, 360, 1200))
     # More tasks get more buses, which keeps the subsets that one driver could work few enough to try.
     buses = [
         {"block": f"b{number}" if rng.random() < 0.85 else "", "time": 60 * (dawn + rng.randrange(0, 65, 5))}
         | {"place": rng.choice(names), "route": rng.choice(ROUTES)}
-        for number in range(max(rng.randint(1, 3), (count + 3) // 5 + (count > 10)))
+        for number in range(max(rng.choice((1, 2, 2, 3)), 1 + (count > 7)))
     ]
     rows = []
     for number in range(count):
         bus = buses[number % len(buses)]
         origin = bus["place"] if rng.random() < 0.95 else rng.choice(names)
         start = bus["time"] + (rng.choice((0, 0, 1, 59)) if odd else 0)
-        end = bus["time"] + 60 * rng.randrange(15, 65, 5) - (rng.choice((0, 0, 1, 17)) if odd else 0)
+        end = (
+            bus["time"]
+            + 60 * rng.choice((15, 20, 20, 25, 25, 30, 30, 35, 40, 45, 60))
+            - (rng.choice((0, 0, 1, 17)) if odd else 0)
+        )
         bus["place"] = rng.choice(names)
         bus["time"] = -(-end // 300) * 300 + 60 * rng.choice((0, 5, 5, 10, 10, 15, 15, 20, 30, 45, 70))
         route = bus["route"] if rng.random() < 0.9 else rng.choice(ROUTES)
@@ -90,23 +94,23 @@ def _travel_times(rng, names, depots, odd):
 
 def _core(work):
     return {
-        "duty.max_spread": work.maybe(130, 400, 0.85),
-        "duty.max_driving": work.maybe(60, 180, 0.3),
+        "duty.max_spread": work.maybe(160, 420, 0.8),
+        "duty.max_driving": work.maybe(80, 200, 0.25),
         "duty.sign_on": work.pick(0, 5, 10, 7.5),
         "duty.sign_off": work.pick(0, 5),
-        "duty.max_pieces": work.pick(1, 2, 2, 3, 4, None),
+        "duty.max_pieces": work.pick(1, 2, 2, 3, 3, 4, 4, None, None),
         "breaks.min_break": work.pick(15, 20, 30),
-        "breaks.max_stretch": work.maybe(60, 180, 0.7),
-        "breaks.max_stretch_driving": work.maybe(55, 140, 0.4),
+        "breaks.max_stretch": work.maybe(60, 200, 0.6),
+        "breaks.max_stretch_driving": work.maybe(55, 160, 0.3),
         "changes.min_change": work.pick(0, 5, 5, 10),
-        "changes.max_travel": work.pick(0, 5, 10, 30, None),
+        "changes.max_travel": work.pick(0, 5, 10, 10, 30, None),
     }
 
 
 def _short_stretches(work):
     key = work.pick("breaks.max_stretch", "breaks.max_stretch_driving")
     return {
-        key: work.minutes(65, 130),
+        key: work.minutes(60, 110),
         "breaks.min_break": work.pick(25, 30, 45),
         "duty.max_spread": work.maybe(240, 480),
     }
@@ -123,7 +127,6 @@ def _splits(work):
         "duty.split_gap": work.minutes(25, 80),
         "duty.min_splits": least,
         "duty.max_splits": work.pick(least, 1, 2, None),
-        "breaks.splits_are_rests": work.pick(True, False),
         "pay.per_split": work.pick(0, 20, 100),
     }
 
@@ -143,12 +146,17 @@ def _rest_totals(work):
     return {"breaks.rest_totals": totals, "breaks.min_rest": work.pick(0, 10, 15, 20)}
 
 
+def _split_rests(work):
+    needed = work.pick(_rest_totals(work), {"breaks.meals": [_meal(work), _meal(work)]})
+    return needed | {"duty.split_gap": work.minutes(25, 60), "breaks.splits_are_rests": work.pick(True, False, False)}
+
+
 def _clock(work):
     return {
         "duty.earliest_start": work.maybe(max(work.start - 30, 0), work.start + 10, 0.3),
-        "duty.latest_start": work.maybe(work.start + 80, work.start + 240),
-        "duty.earliest_end": work.maybe(work.start + 40, work.start + 140),
-        "duty.latest_end": work.maybe(work.start + 200, work.start + 400, 0.3),
+        "duty.latest_start": work.maybe(work.start + 100, work.start + 260, 0.4),
+        "duty.earliest_end": work.maybe(work.start + 30, work.start + 110, 0.4),
+        "duty.latest_end": work.maybe(work.start + 170, work.start + 330, 0.3),
     }
 
 
@@ -217,18 +225,18 @@ def _quotas(work):
 
 def _depots(work):
     first, second = work.pick(((), ()), ((), ["r1"]), (["r2"], ()), (["r1"], ["r2"]))
-    caps = work.pick((None, None), (work.pick(1, 2), None), (None, work.pick(0, 1)), (work.pick(2, 3), work.pick(1, 2)))
+    caps = work.pick((None, None), (work.pick(1, 2, 3), None), (None, work.pick(0, 1, 2)), (work.pick(2, 3), 2))
     entries = zip(work.depots, (first, second), caps, strict=True)
     return {"depots": [{"at": at, "routes": routes, "max_duties": cap} for at, routes, cap in entries]}
 
 
 _DRAW = {
     "core": _core,
-    "min_spread": lambda work: {"duty.min_spread": work.minutes(50, 120)},
+    "min_spread": lambda work: {"duty.min_spread": work.minutes(40, 100)},
     "max_work": lambda work: {"duty.max_work": work.minutes(100, 220)},
     "clock": _clock,
     "away": _away,
-    "change_in_place": lambda work: {"changes.min_change_in_place": work.pick(0, 10, 15, 20)},
+    "change_in_place": lambda work: {"changes.min_change_in_place": work.pick(0, 15, 20, 30)},
     "splits": _splits,
     "patterns": _patterns,
     "min_part": lambda work: _short_stretches(work) | {"breaks.min_part": work.pick(10, 10, 15)},
@@ -237,13 +245,14 @@ _DRAW = {
     "break_places": lambda work: _short_stretches(work) | {"breaks.places": work.some_places()},
     "meals": lambda work: {"breaks.meals": [_meal(work) for _ in range(work.pick(1, 1, 2))]},
     "rest_totals": _rest_totals,
+    "split_rests": _split_rests,
     "unpaid": _unpaid,
     "unpaid_margins": _unpaid_margins,
     "pay": _pay,
     "costs": _costs,
     "pay_objective": lambda work: {"objective": "pay", "pay.per_duty": work.pick(0, 30, 100)},
     "reliefs": lambda work: {"reliefs.places": work.some_places()},
-    "unattended": lambda work: {"vehicles.max_unattended": work.pick(0, 5, 10, 20)},
+    "unattended": lambda work: {"vehicles.max_unattended": work.pick(5, 10, 15, 20, 40)},
     "depots": _depots,
     "types": _types,
     "quotas": _quotas,

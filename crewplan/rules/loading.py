@@ -116,17 +116,17 @@ def _dotted(path: KeyPath) -> str:
     return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".")
 
 
-def section_in(annotation: Any) -> type[Section] | None:
+def _section_in(annotation: Any) -> type[Section] | None:
     """The table that a field holds, alone or in a list."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
         return annotation
-    return next(filter(None, map(section_in, get_args(annotation))), None)
+    return next(filter(None, map(_section_in, get_args(annotation))), None)
 
 
 def _keys_below(section: type[Section], path: KeyPath = ()) -> Iterator[KeyPath]:
     for name, field in section.model_fields.items():
         yield (*path, name)
-        if (inner := section_in(field.annotation)) and name != "types":
+        if (inner := _section_in(field.annotation)) and name != "types":
             yield from _keys_below(inner, (*path, name))
 
 

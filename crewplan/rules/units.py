@@ -3,9 +3,10 @@
 import datetime as dt
 import re
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+from pydantic.fields import FieldInfo
 
 LONGEST_MINUTES = 100_000
 _CLOCK = re.compile(r"\s*(\d{1,6}):([0-5]\d)(?::([0-5]\d))?\s*")
@@ -61,6 +62,12 @@ class Section(BaseModel):
             least, most = getattr(self, lower), getattr(self, upper)
             if least is not None and most is not None and least > most:
                 raise Conflict(f"{lower} ({least:g}) is above {upper} ({most:g})", lower, upper)
+
+
+def holds_minutes(field: FieldInfo) -> bool:
+    """Whether a key takes "9:00" as well as 540."""
+    marks = [*field.metadata, *(mark for choice in get_args(field.annotation) for mark in get_args(choice))]
+    return BeforeValidator(_minutes) in marks
 
 
 def seconds(minutes: float) -> int:

@@ -57,7 +57,8 @@ def summary_totals(duties: Sequence[Duty], rules: Rules) -> dict[str, Any]:
 
 
 def pay_findings(stated: Pay, actual: Pay) -> Iterator[Finding]:
-    for (item, claimed), (_, true) in zip(stated, actual, strict=True):
+    for item, true in vars(actual).items():
+        claimed = getattr(stated, item)
         if not abs(claimed - true) <= ITEM_ROUNDING:
             yield "pay", f"{item} is stated as {_figure(claimed)}, but is {_figure(true)}"
 

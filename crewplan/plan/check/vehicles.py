@@ -70,12 +70,17 @@ def _run_findings(
             if needed is not None and is_published and len(runs) == 1:
                 needed = min(needed, gap)
             yield from ((run, finding) for finding in too_fast("vehicles", run, needed, ground))
-        if trip and previous and not is_published and trip.from_sequence is None and gap >= length_of(runs):
-            least, what = setting.rules.vehicles.min_layover, f"the layover before {label(trip)}"
-            yield from (
-                (trip, finding) for finding in below("vehicles.min_layover", what, gap - length_of(runs), least)
-            )
+        if trip and previous and not is_published and trip.from_sequence is None:
+            yield from ((trip, finding) for finding in _short_layover(previous, runs, trip, setting))
         previous, runs = trip, []
+
+
+def _short_layover(previous: Event, runs: list[Event], trip: Event, setting: Setting) -> Iterator[Finding]:
+    standing = trip.start - previous.end - length_of(runs)
+    # A bus that has been back to a depot starts afresh, as for its first trip.
+    pulled_out = any(run.origin in setting.ground.depots for run in runs[1:])
+    if standing >= 0 and not pulled_out and (least := setting.rules.vehicles.min_layover):
+        yield from below("vehicles.min_layover", f"the layover before {label(trip)}", standing, least)
 
 
 def _divided_blocks(day: ServiceDay, setting: Setting) -> Iterator[Fault]:
