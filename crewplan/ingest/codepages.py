@@ -37,7 +37,7 @@ def _is_western(text: str) -> bool:
 
 
 def _is_japanese(text: str) -> bool:
-    """Mostly kana and everyday kanji, which have their own range of first bytes, in words and not singly."""
+    """Kana and everyday kanji start with bytes that Chinese and Korean encodings leave unused, and come in words."""
     runs = _NOT_ASCII.findall(text)
-    everyday = sum(0x81 <= char.encode("cp932")[0] <= 0x98 for run in runs if len(run) > 1 for char in run)
-    return bool(runs) and everyday >= 0.6 * sum(map(len, runs))
+    everyday = sum(0x81 <= char.encode("cp932")[0] <= 0x9F for run in runs if len(run) > 1 for char in run)
+    return bool(runs) and everyday >= 0.3 * sum(map(len, runs))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from crewplan.errors import InputError
 from crewplan.ingest import limits
-from crewplan.ingest.frequencies import departures
+from crewplan.ingest.frequencies import departures, ranks
 from crewplan.ingest.modes import mode_label, mode_name
 from crewplan.ingest.table import BLANK
 from crewplan.ingest.timetable import Timetable
@@ -111,10 +111,10 @@ def _departures(timetable: Timetable, trips: pd.DataFrame) -> pd.DataFrame:
 
 def _calls(timetable: Timetable, trips: pd.DataFrame) -> pd.DataFrame:
     # In order of id, so that the order of rows in the feed makes no difference.
-    rank = np.full(len(timetable.trips), -1, np.int32)
-    rank[trips.sort_values("trip_id").index] = np.arange(len(trips))
-    calls = timetable.calls.take(rank[timetable.calls.trip] >= 0)
-    calls = calls.take(np.argsort(rank[calls.trip], kind="stable"))
+    chosen = trips.index[np.argsort(trips["trip_id"].to_numpy(), kind="stable")]
+    bounds = timetable.calls.bounds(len(timetable.trips))
+    counts = np.diff(bounds)[chosen]
+    calls = timetable.calls.take(np.repeat(bounds[chosen], counts) + ranks(counts))
     arrival, departure = calls.interpolated(timetable.stops)
     start = timetable.trips["start"].to_numpy()[calls.trip]
     return pd.DataFrame(
@@ -125,7 +125,8 @@ def _calls(timetable: Timetable, trips: pd.DataFrame) -> pd.DataFrame:
             "arrival": arrival - start,
             "departure": departure - start,
             "timepoint": calls.timepoint,
-        }
+        },
+        copy=False,
     )
 
 

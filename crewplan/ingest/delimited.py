@@ -13,10 +13,13 @@ import pandas as pd
 
 from crewplan.errors import InputError
 from crewplan.ingest import limits
+from crewplan.ingest.packed import PACKED, Part, joined, part_of, split_times
 from crewplan.ingest.text import TextFile
 
 SURPLUS = "(surplus)"
 """The column for whatever a row holds beyond its header."""
+SECONDS = " (seconds)"
+"""Ends the name of a column of numbers that are to be added to a column of times."""
 
 _SEPARATORS = ",;\t|"
 _TITLE_LINES = 50
@@ -32,6 +35,8 @@ class Columns:
     required: Sequence[str]
     optional: Sequence[str] | None = ()
     aliases: Mapping[str, str] = field(default_factory=dict)
+    times: Sequence[str] = ()
+    """Long columns of times, which are read faster at the price of their text."""
 
     def locate(self, header: Iterable[str]) -> list[tuple[str, int]]:
         """Our name and the position of each wanted cell, whatever its letter case, spaces and punctuation."""
@@ -54,7 +59,7 @@ class Columns:
         if twice := [name for name in names if names.count(name) > 1]:
             raise InputError(f"two columns are named {twice[0]}", file, line)
         if missing := [name for name in self.required if name not in names]:
-            others = [cell.strip() for at, cell in enumerate(header) if at not in dict(found).values()]
+            others = [name for name in (cell.strip().lower() for cell in header) if name not in self.required]
             near = get_close_matches(missing[0], others, n=1, cutoff=0.7)
             shown = ", ".join(cell.strip() for cell in header)[:200]
             hint = f"is {near[0]!r} meant?" if near else f"the header has {shown!r}"
@@ -67,6 +72,8 @@ class _Header:
     line: int
     separator: str
     width: int
+    named: int
+    """The width without empty headings at the end."""
     positions: dict[str, int]
 
 
@@ -78,14 +85,15 @@ def read_columns(file: TextFile, columns: Columns) -> pd.DataFrame | None:
     """Categorical columns of stripped text, and `SURPLUS`, indexed by line. None for a file with no text at all."""
     blocks = file.blocks()
     start = next(blocks, "")
-    start += next(blocks, "") if start.count("\n") <= _TITLE_LINES else ""
+    while len(top := start.split("\n", _TITLE_LINES)) <= _TITLE_LINES and (block := next(blocks, "")):
+        start += block
     if not start.strip() and not any(block.strip() for block in blocks):
         return None
-    header = _find_header(start.split("\n", _TITLE_LINES)[:_TITLE_LINES], columns, file.name)
+    header = _find_header(top[:_TITLE_LINES], columns, file.name)
     try:
-        return _gather(_quick_batches(_below(header, chain([start], blocks)), header), header)
+        return _gather(_quick_batches(_below(header, chain([start], blocks)), header), header, columns.times)
     except _IrregularRowsError:
-        return _gather(_careful_batches(_below(header, file.blocks()), header, file.name), header)
+        return _gather(_careful_batches(_below(header, file.blocks()), header, file.name), header, columns.times)
 
 
 def _key(name: str) -> str:
@@ -108,7 +116,8 @@ def _find_header(lines: list[str], columns: Columns, file: str) -> _Header:
         if best[0][0] == len(columns.required) and len(best[3]) > 1:
             break
     _, number, separator, cells = best
-    return _Header(number, separator, len(cells), columns.positions(cells, file, number))
+    named = max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=1)
+    return _Header(number, separator, len(cells), named, columns.positions(cells, file, number))
 
 
 def _below(header: _Header, blocks: Iterable[str]) -> Iterator[str]:
@@ -122,12 +131,9 @@ def _below(header: _Header, blocks: Iterable[str]) -> Iterator[str]:
 
 
 def _quick_batches(blocks: Iterable[str], header: _Header) -> Iterator[_Batch]:
-    """pandas' parser, trusted only while each line is one row with no surplus.
-
-    A column whose values fit 8 bytes, as times do, is handled as 64-bit numbers: making strings is most of the cost.
-    """
+    """pandas' parser, trusted only while each line is one row with no surplus. Columns stay packed while they fit."""
     surplus = [header.width, header.width + 1]
-    kinds: dict[int, str] = dict.fromkeys([*header.positions.values(), *surplus], "S16")
+    kinds = dict.fromkeys(header.positions.values(), "S16") | dict.fromkeys(surplus, "S8")
     line = header.line + 1
     for block in blocks:
         count = block.count("\n") + (not block.endswith("\n"))
@@ -137,10 +143,8 @@ def _quick_batches(blocks: Iterable[str], header: _Header) -> Iterator[_Batch]:
         if wide := [at for at, kind in kinds.items() if kind == "S16" and cells[at][1::2].any()]:
             kinds |= dict.fromkeys(wide, "object")
             cells = _parse_block(block, count, header, kinds)
-        columns = [
-            cells[at][::2] if kinds[at] == "S16" else cells[at] for at in (*header.positions.values(), surplus[0])
-        ]
-        yield np.arange(line, line + count, dtype=np.int32), columns
+        columns = [cells[at][::2] if kinds[at] == "S16" else cells[at] for at in header.positions.values()]
+        yield np.arange(line, line + count, dtype=np.int32), [*columns, cells[header.width]]
         line += count
 
 
@@ -157,7 +161,7 @@ def _parse_block(block: str, count: int, header: _Header, kinds: dict[int, str])
             dtype={str(at): kind for at, kind in kinds.items()},
             na_filter=False,
             index_col=False,
-            skipinitialspace=True,
+            skipinitialspace=" " in block,
             skip_blank_lines=False,
             low_memory=False,
         )
@@ -166,7 +170,7 @@ def _parse_block(block: str, count: int, header: _Header, kinds: dict[int, str])
     if len(frame) != count:
         raise _IrregularRowsError
     cells = {at: np.ascontiguousarray(frame[str(at)], kind) for at, kind in kinds.items()}
-    return {at: column.view(np.uint64) if kinds[at] == "S16" else column for at, column in cells.items()}
+    return {at: column if kinds[at] == "object" else column.view(PACKED) for at, column in cells.items()}
 
 
 def _careful_batches(blocks: Iterable[str], header: _Header, file: str) -> Iterator[_Batch]:
@@ -180,13 +184,14 @@ def _rows(blocks: Iterable[str], header: _Header, file: str) -> Iterator[tuple[i
     """Rows whose quoted values may span lines. A stray quotation mark must not swallow the rows below it."""
     unclosed = "a quotation mark opens a value and is not closed; remove it, or close it"
     lines = (line for block in blocks for line in io.StringIO(block, newline="\n"))
-    reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
+    empty_row = header.separator * header.width + "\n"  # A quotation mark that is open at the end swallows this.
+    reader = csv.reader(chain(lines, [empty_row]), delimiter=header.separator, skipinitialspace=True)
     line = header.line + 1
     try:
         for cells in reader:
             spanning = "".join(cell for cell in cells if "\n" in cell)
-            uneven = len(cells) < header.width or any(cells[header.width :])
-            if spanning and (uneven or spanning.count(header.separator) >= max(header.width - 1, 1)):
+            uneven = len(cells) < header.named or any(cells[header.width :])
+            if spanning and (uneven or spanning.count(header.separator) >= max(header.named - 1, 1)):
                 raise InputError(unclosed, file, line)
             if cells:
                 wanted = (cells[at].replace("\n", " ") if at < len(cells) else "" for at in header.positions.values())
@@ -196,34 +201,17 @@ def _rows(blocks: Iterable[str], header: _Header, file: str) -> Iterator[tuple[i
         raise InputError(f"a value is too long, or {unclosed}", file, line) from None
 
 
-def _gather(batches: Iterable[_Batch], header: _Header) -> pd.DataFrame:
-    """Keep each distinct value once, which is what makes millions of stop times small and quick to clean."""
-    names = [*header.positions, SURPLUS]
+def _gather(batches: Iterable[_Batch], header: _Header, times: Sequence[str]) -> pd.DataFrame:
+    parts: dict[str, list[Part]] = {name: [] for name in (*header.positions, SURPLUS)}
+    seconds = {name: [np.empty(0, np.int32)] for name in times if name in parts}
     lines = [np.empty(0, np.int32)]
-    parts: list[list[tuple[np.ndarray, np.ndarray]]] = [[] for _ in names]
-    for numbers, cells in batches:
+    for numbers, columns in batches:
         lines.append(numbers)
-        for part, column in zip(parts, cells, strict=True):
-            codes, values = pd.factorize(column)
-            part.append((codes.astype(np.min_scalar_type(len(values))), values))
-    frame = pd.DataFrame({name: _joined(parts.pop(0)) for name in names}, copy=False)
-    frame.index = pd.Index(np.concatenate(lines), name="line")
-    return frame
-
-
-def _joined(parts: list[tuple[np.ndarray, np.ndarray]]) -> pd.Categorical:
-    """One column from its batches' codes and values. Batches of values packed as numbers come before those of text."""
-    packed = np.concatenate([np.empty(0, np.uint64), *(values for _, values in parts if values.dtype != object)])
-    in_packed, distinct = pd.factorize(packed)
-    texts = b"\n".join(distinct.view("S8").tolist()).decode().split("\n") if len(distinct) else []
-    texts += [value for _, values in parts if values.dtype == object for value in values]
-    stripped = list(map(str.strip, texts))
-    if len(texts) == len(distinct) and stripped == texts:
-        merged, categories = np.arange(len(texts)), np.array(texts, dtype=object)
-    else:
-        merged, categories = pd.factorize(np.array(stripped, dtype=object))
-    merged = np.concatenate([merged[in_packed], merged[len(distinct) :]]).astype(np.int32)
-    offsets = np.cumsum([0, *(len(values) for _, values in parts)])
-    codes = [merged[offset:][codes] for offset, (codes, _) in zip(offsets, parts, strict=False)]
-    kind = pd.CategoricalDtype(pd.Index(categories, dtype=object))
-    return pd.Categorical.from_codes(np.concatenate([np.empty(0, np.int32), *codes]), dtype=kind, validate=False)
+        for name, cells in zip(parts, columns, strict=True):
+            if name in seconds:
+                cells, taken = split_times(cells)
+                seconds[name].append(taken)
+            parts[name].append(part_of(cells))
+    texts = {name: joined(parts.pop(name)) for name in list(parts)}
+    numeric = {name + SECONDS: np.concatenate(seconds.pop(name)) for name in list(seconds)}
+    return pd.DataFrame(texts | numeric, pd.Index(np.concatenate(lines), name="line"), copy=False)

@@ -42,7 +42,7 @@ def estimate_ends(
             problem[trip] = f"no time at its {'first' if timed[0] else 'last'} stop, and too little to estimate one"
             continue
         rows.append(calls.row[span.start if timed[0] else span.stop - 1])
-        for at, time in ((span.start, start // 60 * 60), (span.stop - 1, -(-end // 60) * 60)):
+        for at, time in ((span.start, round(start) // 60 * 60), (span.stop - 1, -(-round(end) // 60) * 60)):
             if calls.arrival[at] == BLANK:
                 calls.arrival[at] = calls.departure[at] = time
     return np.array(rows, int)

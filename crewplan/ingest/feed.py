@@ -33,7 +33,9 @@ COLUMNS = {
     "calendar_dates": Columns(("service_id", "date", "exception_type")),
     "frequencies": Columns(("trip_id", "start_time", "end_time", "headway_secs"), ("exact_times",)),
     "stop_times": Columns(
-        ("trip_id", "stop_sequence"), ("stop_id", "arrival_time", "departure_time", "timepoint", *FLEX_COLUMNS)
+        ("trip_id", "stop_sequence"),
+        ("stop_id", "arrival_time", "departure_time", "timepoint", *FLEX_COLUMNS),
+        times=("arrival_time", "departure_time"),
     ),
 }
 _NAMED_AGENCIES = 3

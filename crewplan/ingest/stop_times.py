@@ -63,12 +63,13 @@ def _without_repeats(calls: Calls, table: Table, notices: Notices) -> Calls:
     message = "A trip has a stop_sequence twice; copies were dropped, and other rows kept in the file's order"
     notices.repair("duplicate_stop_time", message, table.cases(calls.row[repeated], "trip {trip_id}"))
     calls = calls.take(~(repeated & repeats(calls.stop, calls.arrival, calls.departure)))
-    # The same stop twice at other times means two trips under one id, of which one would be lost.
+    # One slip in numbering is harmless. Several, at other times, mean two trips under one id, and one would be lost.
+    timed = calls.take(calls.arrival != BLANK)
+    clashes = timed.take(repeats(timed.trip, timed.sequence) & ~repeats(timed.arrival))
     twins = np.zeros(len(table), bool)
-    later = np.diff(calls.arrival, prepend=0) != 0
-    twins[calls.row[repeats(calls.trip, calls.sequence, calls.stop) & later]] = True
+    twins[clashes.row[repeats(clashes.trip)]] = True
     table.refuse(
-        twins, "trip '{trip_id}' has stop_sequence {stop_sequence} twice, at other times; do two trips share the id?"
+        twins, "trip '{trip_id}' has its stop_sequence numbers twice, at other times; do two trips share the id?"
     )
     return calls
 

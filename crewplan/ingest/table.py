@@ -13,7 +13,7 @@ import pandas as pd
 
 from crewplan.errors import InputError
 from crewplan.ingest.clock import clock, to_seconds
-from crewplan.ingest.delimited import SURPLUS, Columns, read_columns
+from crewplan.ingest.delimited import SECONDS, SURPLUS, Columns, read_columns
 from crewplan.ingest.text import TextFile, open_text
 from crewplan.notices import Notices
 
@@ -49,7 +49,7 @@ class Table:
 
     def _tidied(self, columns: Columns) -> Self:
         """Without empty rows and repeats of the header, and with every optional column."""
-        empty = np.logical_and.reduce([self.blank(name) for name in self.rows])
+        empty = np.logical_and.reduce([self.blank(name) for name in self.rows if not name.endswith(SECONDS)])
         header = np.logical_and.reduce([self._names_itself(name) for name in columns.required[:2]])
         rows = self.take(~(empty | (header & (len(columns.required) > 1)))).rows
         nothing = pd.Categorical.from_codes(np.zeros(len(rows), np.int8), pd.Index([""], dtype=object))
@@ -96,20 +96,11 @@ class Table:
 
     def parsed(self, name: str, parse: Callable[[str], Any], dtype: type, *, blank: Any = None) -> np.ndarray:
         """The column through `parse`, whose ValueError says what a value is not. Without `blank`, it must be filled."""
-        values: np.ndarray = np.zeros(len(self.distinct(name)), dtype)
-        return self._parse_into(values, np.ones(len(values), bool), name, parse, blank)
-
-    def seconds(self, name: str, *, blank: int | None = None) -> np.ndarray:
-        values = _plain_times(self.distinct(name))
-        return self._parse_into(values, values < 0, name, to_seconds, blank)
-
-    def _parse_into(
-        self, values: np.ndarray, pending: np.ndarray, name: str, parse: Callable[[str], Any], blank: Any
-    ) -> np.ndarray:
         texts, codes = self.distinct(name), self.codes(name)
+        values: np.ndarray = np.zeros(len(texts), dtype)
         used = np.zeros(len(texts), bool)
         used[codes] = True
-        for code in np.flatnonzero(pending & used):
+        for code in np.flatnonzero(used):
             text = texts[code]
             try:
                 if not text and blank is None:
@@ -119,6 +110,10 @@ class Table:
                 cause = f"{name} {text[:60]!r} {error}" if text else f"{name} {error}"
                 raise InputError(cause, self.file, int(self.lines[np.argmax(codes == code)])) from None
         return values[codes]
+
+    def seconds(self, name: str, *, blank: int | None = None) -> np.ndarray:
+        written = self.parsed(name, to_seconds, np.int32, blank=blank)
+        return written + self.rows[name + SECONDS].to_numpy() if name + SECONDS in self.rows else written
 
     def require(self, *names: str) -> None:
         for name in names:
@@ -201,18 +196,6 @@ def to_number(text: str) -> float:
     if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?", plain):
         raise ValueError("is not a number")
     return float(plain)
-
-
-def _plain_times(texts: np.ndarray) -> np.ndarray:
-    """Seconds for each `H:MM:SS` or `HH:MM:SS`, all at once; -1 for any other text."""
-    chars = texts.astype("U9").view(np.int32).reshape(-1, 9) - ord("0")
-    short = chars[:, 7] == -ord("0")
-    chars[short, 1:] = chars[short, :-1]
-    chars[short, 0] = 0
-    digits = chars[:, [0, 1, 3, 4, 6, 7]]
-    plain = ((digits >= 0) & (digits <= [9, 9, 5, 9, 5, 9])).all(axis=1)
-    plain &= (chars[:, [2, 5, 8]] + ord("0") == [ord(":"), ord(":"), 0]).all(axis=1)
-    return np.where(plain, digits @ [36000, 3600, 600, 60, 10, 1], -1).astype(np.int32)
 
 
 def _as_text(column: pd.Series) -> pd.Categorical:

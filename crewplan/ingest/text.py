@@ -12,7 +12,8 @@ from crewplan.ingest import limits
 from crewplan.ingest.codepages import guess_code_page
 from crewplan.notices import Notices
 
-CHUNK_BYTES = 1 << 22
+CHUNK_BYTES = 1 << 21
+_CHUNKS_KEPT = 32
 _SAMPLE_BYTES = 20_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -153,9 +154,11 @@ def _survey(file: TextFile) -> tuple[TextFile, list[bytes]]:
     unicode, lines, rest, sampled = "", 0, b"", 0
     foreign: list[bytes] = []
     utf8_lines = 0
+    kept: list[bytes] = []
     for chunk in file.chunks():
+        kept += [chunk] if len(kept) < _CHUNKS_KEPT else []
         unicode = unicode or _marked_encoding(chunk, file.name)
-        lines += chunk.count(b"\n") or chunk.count(b"\r")
+        lines += max((chunk.count(end) for end in (b"\n", b"\r") if end in chunk), default=0)
         if lines > file.max_lines + 1:
             raise InputError(f"has more than the limit of {file.max_lines:,} rows", file.name)
         if unicode != "utf-8" or sampled > _SAMPLE_BYTES:
@@ -179,7 +182,8 @@ def _survey(file: TextFile) -> tuple[TextFile, list[bytes]]:
         foreign.append(rest)
     # A line of a code page is valid UTF-8 by chance only rarely.
     mixed = bool(foreign) and 5 * utf8_lines >= len(foreign)
-    return replace(file, encoding=unicode or "utf-8", mixed=mixed), foreign
+    chunks = file.chunks if len(kept) == _CHUNKS_KEPT else kept.__iter__  # An ordinary table is unpacked only once.
+    return replace(file, chunks=chunks, encoding=unicode or "utf-8", mixed=mixed), foreign
 
 
 def _marked_encoding(start: bytes, name: str) -> str:

@@ -63,9 +63,9 @@ def _mend_order(calls: Calls, bounds: np.ndarray, problem: np.ndarray, table: Ta
         span = slice(bounds[trip], bounds[trip + 1])
         written = np.column_stack([calls.arrival[span], calls.departure[span]]).ravel().tolist()
         times = _past_midnight(written)
-        if times[-2] != written[-2] or times[1] != written[1]:
-            wrapped.append(calls.row[span][np.argmax(np.not_equal(times, written)) // 2])
+        # The arrival at the first stop and the departure from the last are no part of the trip.
         times[0], times[-1] = times[1], times[-2]
+        changed = [at // 2 for at in range(1, len(times) - 1) if times[at] != written[at]]
         timed = [time for time in times if time != BLANK]
         if timed[-1] < timed[0]:
             problem[trip] = f"ends at {clock(timed[-1])}, before it starts at {clock(timed[0])}"
@@ -75,12 +75,13 @@ def _mend_order(calls: Calls, bounds: np.ndarray, problem: np.ndarray, table: Ta
             disordered.append(calls.row[span][stray[0]])
             arrival[stray] = departure[stray] = BLANK
             calls.timepoint[span][stray] = False
+        if moved := sorted(set(changed) - set(stray)):
+            wrapped.append(calls.row[span][moved[0]])
         calls.arrival[span], calls.departure[span] = arrival, departure
-    example = "trip {trip_id} at {departure_time}"
     message = "Times that start again from 00:00 within a trip were read as after midnight"
-    notices.repair("past_midnight", message, table.cases(np.array(wrapped, int), example))
+    notices.repair("past_midnight", message, table.cases(np.array(wrapped, int), "trip {trip_id}"))
     message = "Times that go backwards in the middle of a trip were replaced by estimates"
-    notices.repair("times_out_of_order", message, table.cases(np.array(disordered, int), example))
+    notices.repair("times_out_of_order", message, table.cases(np.array(disordered, int), "trip {trip_id}"))
 
 
 def _going_backwards(calls: Calls) -> np.ndarray:
