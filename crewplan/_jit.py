@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def jit(function: Function) -> Function:
     """Compile on first call, release the GIL, and cache the machine code."""
-    return _compile(function, inline="never")
+    return _compile(function)
 
 
 def inlined(function: Function) -> Function:
@@ -28,13 +28,22 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-def _compile(function: Function, inline: str) -> Function:
+def lean(function: Function) -> Function:
+    """Like `jit`, for a function that makes no array and is called from compiled code only.
+
+    It counts no references and has no Python wrapper, so it runs faster and compiles sooner.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def _compile(function: Function, **options: Any) -> Function:
     root = _cache_root()
     users_choice = numba.config.CACHE_DIR
     # numba notices edits to a function's own file only, so the folder is named after its callees' files too.
     numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__)) if root else users_choice
     try:
-        return cast(Function, numba.njit(cache=bool(root), nogil=True, error_model="numpy", inline=inline)(function))
+        compiler = numba.njit(cache=bool(root), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        return cast(Function, compiler(function))
     finally:
         numba.config.CACHE_DIR = users_choice
 
