@@ -5,6 +5,7 @@ import typer
 from crewplan.cli.check import check
 from crewplan.cli.inspect import inspect
 from crewplan.cli.rules import rules
+from crewplan.cli.solve import solve
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -17,6 +18,7 @@ def _options() -> None:
 app.command()(check)
 app.command()(inspect)
 app.command()(rules)
+app.command()(solve)
 
 
 def main() -> None:

@@ -1,0 +1,145 @@
+"""`crewplan solve` beside its peers on the public instances.
+
+python -m benchmarks.covering small auto beasley highs
+python -m benchmarks.covering large auto pycft --stop-at-best-known
+"""
+
+import argparse
+import json
+import math
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.covering_instances import Instance, instances
+from benchmarks.covering_peers import PEERS, Answer
+from crewplan.optimize.columns import Columns
+from crewplan.optimize.deadline import Deadline
+
+
+@dataclass
+class Run:
+    cost: float = math.inf
+    proven: bool = False
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    nodes: int = 0
+    improvements: list[tuple[float, float]] = field(default_factory=list)
+    """Pairs of seconds and cost."""
+
+    def seconds_to(self, cost: float) -> float:
+        return next((seconds for seconds, reached in self.improvements if reached <= cost), math.inf)
+
+
+def measure(instance: Instance, solver: str, options: argparse.Namespace) -> Run:
+    """Time one solver, leaving out reading and model building, and check its answer."""
+    columns = instance.load(options.shuffle)
+    run = Run()
+    if solver in PEERS:
+        call = PEERS[solver](columns, instance.partition, options.limit)
+    else:
+        call = _ours(columns, instance, solver, options, run)
+    wall, cpu = time.perf_counter(), time.process_time()
+    chosen, run.proven = call()
+    run.seconds, run.cpu_seconds = time.perf_counter() - wall, time.process_time() - cpu
+    if chosen is not None:
+        counts = np.bincount(columns.take(chosen).rows, minlength=columns.row_count)
+        if counts.min() < 1 or (instance.partition and counts.max() > 1):
+            raise SystemExit(f"{solver} gave an infeasible answer on {instance.name}")
+        run.cost = float(columns.costs[chosen].sum())
+    return run
+
+
+def _ours(
+    columns: Columns, instance: Instance, method: str, options: argparse.Namespace, run: Run
+) -> Callable[[], Answer]:
+    from crewplan.optimize.incumbent import Incumbent
+    from crewplan.optimize.methods import run_method
+
+    def call() -> Answer:
+        started = time.perf_counter()
+        deadline = Deadline.after(options.limit)
+
+        def note(best: Incumbent) -> None:
+            run.improvements.append((time.perf_counter() - started, best.cost))
+            if options.stop_at_best_known and best.cost <= instance.best_known:
+                deadline.cancelled.set()
+
+        best = Incumbent(columns, instance.partition, deadline, options.seed, note)
+        run_method(method, best)
+        run.nodes = best.nodes
+        return best.chosen, best.closed
+
+    return call
+
+
+def _stored_or_measured(instance: Instance, solver: str, options: argparse.Namespace) -> Run:
+    settings = (
+        f"{options.limit:g}-{options.shuffle}-{options.seed}-{options.stop_at_best_known and solver not in PEERS}"
+    )
+    file = options.keep and options.keep / f"{solver}-{instance.name}-{settings}.json"
+    if file and file.exists():
+        return Run(**json.loads(file.read_text()))
+    run = measure(instance, solver, options)
+    if file:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(asdict(run)))
+    return run
+
+
+def _warm_up(selected: list[Instance], options: argparse.Namespace) -> None:
+    """Compile or load our kernels before anything is timed."""
+    brief = argparse.Namespace(**{**vars(options), "limit": 60, "stop_at_best_known": False})
+    for solver in set(options.solvers) - set(PEERS):
+        for partition in {instance.partition for instance in selected}:
+            measure(instances("sppnw41" if partition else "scpb1")[0], solver, brief)
+
+
+def _cell(run: Run) -> str:
+    nodes = f", {run.nodes} nodes" if run.nodes else ""
+    return f"{run.cost:g}{'*' if run.proven else ''} in {run.seconds:.2f} s{nodes}"
+
+
+def _summarise(selected: list[Instance], runs: dict[str, list[Run]]) -> None:
+    print("\n| Solver | Best known reached | Proven | Mean excess | Wall s | CPU s | Slowest s |\n" + "|---" * 7 + "|")
+    for solver, own in runs.items():
+        excess = np.array([run.cost / instance.best_known - 1 for run, instance in zip(own, selected, strict=True)])
+        print(
+            f"| {solver} | {np.sum(excess <= 0)} of {len(own)} | {sum(run.proven for run in own)} "
+            f"| {excess.mean():.2%} | {sum(run.seconds for run in own):.1f} "
+            f"| {sum(run.cpu_seconds for run in own):.1f} | {max(run.seconds for run in own):.1f} |"
+        )
+    if "auto" in runs and "pycft" in runs:
+        pairs = zip(runs["auto"], runs["pycft"], strict=True)
+        ratios = [ours.seconds_to(peer.cost) / peer.seconds for ours, peer in pairs]
+        print(f"\nauto's time to pycft's value, over pycft's time: median {np.median(ratios):.2f}", end="")
+        print(f", worst {max(ratios):.2f} ({selected[int(np.argmax(ratios))].name})")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("instances", help="small, large, partition, or a regular expression for names")
+    parser.add_argument("solvers", nargs="+", help=f"methods of crewplan solve, or {', '.join(PEERS)}")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
+    parser.add_argument("--shuffle", type=int, default=0, help="a seed for shuffling rows and columns")
+    parser.add_argument("--seed", type=int, default=0, help="the seed of our methods")
+    parser.add_argument("--stop-at-best-known", action="store_true", help="cancel our runs on reaching that value")
+    parser.add_argument("--keep", type=Path, help="a folder of results; runs found there are not repeated")
+    options = parser.parse_args()
+    selected = instances(options.instances)
+    _warm_up(selected, options)
+    runs: dict[str, list[Run]] = {solver: [] for solver in options.solvers}
+    print(f"| Instance | Best known | {' | '.join(runs)} |\n" + "|---" * (len(runs) + 2) + "|")
+    for instance in selected:
+        for solver, own in runs.items():
+            own.append(_stored_or_measured(instance, solver, options))
+        cells = " | ".join(_cell(own[-1]) for own in runs.values())
+        print(f"| {instance.name} | {instance.best_known:g} | {cells} |", flush=True)
+    _summarise(selected, runs)
+
+
+if __name__ == "__main__":
+    main()

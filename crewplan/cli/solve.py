@@ -1,0 +1,90 @@
+"""`crewplan solve`."""
+
+import json
+import sys
+import textwrap
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from crewplan.cli.exits import refusing_bad_input
+from crewplan.errors import InputError
+
+if TYPE_CHECKING:
+    from crewplan.optimize.incumbent import Incumbent
+    from crewplan.optimize.solve import Solution
+
+NOTHING_FOUND = 1
+FORMAT_HELP = "scp or rail (covered); spp or csplib (partitioned)."
+METHOD_HELP = (
+    "auto, greedy, mip, or lp for the bound only. For covering also beasley, cft, lagrangian, genetic and anneal; "
+    "for partitioning also cg and cge."
+)
+
+
+def solve(
+    file: Annotated[Path, typer.Argument(help="An instance: plain text, .gz or .xz.", show_default=False)],
+    layout: Annotated[str, typer.Option("--format", metavar="FORMAT", help=FORMAT_HELP)],
+    method: Annotated[str, typer.Option(metavar="NAME", help=METHOD_HELP)] = "auto",
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best so far. So does Ctrl-C.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same answer, unless a limit cuts the run.")] = 0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")] = False,
+) -> None:
+    """Solve a set covering or partitioning instance."""
+    started = time.monotonic()
+    from crewplan.optimize.deadline import Deadline
+    from crewplan.optimize.instances import PARTITIONED, check_format, read_instance
+    from crewplan.optimize.solve import check_options, solve_columns
+
+    last_report = -1.0
+
+    def report(best: "Incumbent") -> None:
+        nonlocal last_report
+        if (elapsed := time.monotonic() - started) >= last_report + 0.5:
+            last_report = elapsed
+            print(f"{elapsed:.1f} s: cost {best.cost:.12g}, lower bound {best.bound:.12g}", file=sys.stderr)
+
+    with refusing_bad_input():
+        check_format(layout)
+        check_options(method, layout in PARTITIONED, time_limit, seed)
+        deadline = Deadline() if time_limit is None else Deadline(started + time_limit)
+        columns = read_instance(file, layout)
+        print(f"{file.name}: {columns.row_count:,} rows, {len(columns):,} columns", file=sys.stderr)
+        try:
+            solution = solve_columns(columns, layout in PARTITIONED, method, deadline, seed, report)
+        except InputError as error:
+            raise InputError(str(error), file) from None
+    print(_as_json(solution) if as_json else _as_text(solution))
+    if solution.cost is None and method != "lp":
+        print("Stopped before any solution was found; allow more time.", file=sys.stderr)
+        raise typer.Exit(NOTHING_FOUND)
+
+
+def _as_json(solution: "Solution") -> str:
+    def plain(number: float | None) -> float | None:
+        return int(number) if number is not None and float(number).is_integer() else number
+
+    return json.dumps(
+        {
+            "cost": plain(solution.cost),
+            "lower_bound": plain(solution.lower_bound),
+            "optimal": solution.optimal,
+            "columns": [column + 1 for column in solution.columns],
+            "seconds": round(solution.seconds, 3),
+        }
+    )
+
+
+def _as_text(solution: "Solution") -> str:
+    lines = [f"Lower bound  {solution.lower_bound:.12g}", f"Seconds      {solution.seconds:.2f}"]
+    if solution.cost is not None:
+        gap = 1 - solution.lower_bound / solution.cost if solution.cost else 0
+        verdict = "optimal" if solution.optimal else f"not proven optimal, gap {gap:.1%}"
+        numbers = " ".join(str(column + 1) for column in solution.columns)
+        listing = textwrap.fill(f"Columns      {numbers}", 100, subsequent_indent=" " * 13)
+        lines = [f"Cost         {solution.cost:.12g} ({verdict})", *lines, listing]
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Set covering algorithms. Each takes an `Incumbent` and improves it."""

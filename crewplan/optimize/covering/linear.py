@@ -1,0 +1,39 @@
+"""The survey's uses of the LP: solving it from a Lagrangian core, and the improved exact scheme."""
+
+import numpy as np
+
+from crewplan.optimize.bounds import dual_bound
+from crewplan.optimize.covering.cft import cft
+from crewplan.optimize.covering.core import core_columns, priced_whole
+from crewplan.optimize.covering.matrix import Remainder
+from crewplan.optimize.covering.subgradient import relaxed
+from crewplan.optimize.exact import CoreSearch
+from crewplan.optimize.glop import Relaxation, solve_relaxation
+from crewplan.optimize.incumbent import Incumbent
+
+
+def core_relaxation(best: Incumbent, whole: Remainder) -> Relaxation | None:
+    """GLOP on the core that the duals of `whole` pick, extended by pricing until it is optimal for all columns."""
+    core = np.flatnonzero(core_columns(whole.matrix, relaxed(whole.matrix, whole.duals)[1]))
+    return solve_relaxation(best.columns, best.lower, best.upper, best.deadline, core=core)
+
+
+def lp(best: Incumbent) -> None:
+    """The value of the relaxation, not rounded up."""
+    whole = priced_whole(Incumbent(best.columns, False, best.deadline))
+    best.bound = max(relaxed(whole.matrix, whole.duals)[0], 0.0)
+    if relaxation := core_relaxation(best, whole):
+        best.bound = dual_bound(best.columns, best.lower, best.upper, relaxation.duals)[0]
+
+
+def mip(best: Incumbent) -> None:
+    cft(best)
+    if not best.done and (relaxation := core_relaxation(best, priced_whole(best))):
+        search_cores(best, relaxation)
+
+
+def search_cores(best: Incumbent, relaxation: Relaxation, effort: float = np.inf) -> None:
+    search = CoreSearch(best.columns, best.lower, best.upper, relaxation, best.seed)
+    search.offer(best.chosen)
+    result = search.run(best.deadline, effort)
+    best.accept(result.chosen, result.bound)
