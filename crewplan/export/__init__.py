@@ -1,0 +1,1 @@
+"""What people read, print and load elsewhere. Everything here is made from a record alone."""

@@ -1,0 +1,18 @@
+"""The files of one day's plan."""
+
+from pathlib import Path
+
+from crewplan.export.tables import duty_table, event_table
+from crewplan.export.view import PlanView
+from crewplan.plan.files import PLAN_FILE, dumps
+from crewplan.plan.record import PlanRecord
+
+
+def write_plan(record: PlanRecord, folder: Path) -> None:
+    """Write straight into `folder`, which is meant to lie within the staging folder of `replacing`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    view = PlanView(record)
+    duties, events = duty_table(view), event_table(view)
+    (folder / PLAN_FILE).write_text(dumps(record), encoding="utf-8", newline="\n")
+    duties.write_csv(folder / "duties.csv")
+    events.write_csv(folder / "events.csv")
