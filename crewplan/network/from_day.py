@@ -51,7 +51,7 @@ def network_from_day(
     legs = trip_legs(day, trips, relief_cuts(day, rules.reliefs.mid_trip_stops, names, places, notices))
     relief_places = locator.rule_places(rules.reliefs.places, "reliefs.places")
     break_places = locator.rule_places(break_place_names(rules), "breaks.places")
-    driver, bus, assumptions = _travel_times(places, locator, travel)
+    driver, bus, assumptions = _travel_times(places, locator, travel, notices)
     if not homes:
         homes = (Depot(_central_place(trips, bus), None, frozenset()),)
         assumptions.insert(0, _depot_assumption(places.places()[homes[0].place]))
@@ -78,7 +78,7 @@ def _between_places(table: pd.DataFrame, places: PlaceMap) -> Trips:
 
 
 def _travel_times(
-    places: PlaceMap, locator: Locator, table: TravelTable | None
+    places: PlaceMap, locator: Locator, table: TravelTable | None, notices: Notices
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], list[Assumption]]:
     """A driver's times, a bus's times, and the assumption if any is an estimate."""
     driver = bus = geometry.estimated_travel(places.points)
@@ -89,6 +89,8 @@ def _travel_times(
         driver, given = with_own_times(driver, table.driver, meant)
         bus, _ = with_own_times(bus, table.bus, meant)
         missing -= given
+        if missing and not given:
+            notices.warn("unused_travel", f"{table.file} gives no time between two places of this plan.")
         which = f"Times for the {missing // 2:,} of {pairs // 2:,} pairs of places that {table.file} lacks"
     text = (
         f"{which} are estimated: {geometry.ROAD_FACTOR} times the straight line, "

@@ -138,9 +138,7 @@ def _link(block: list[Task], travel: NDArray[np.int32], reliefs: Reliefs) -> Non
         a, b = before.legs[0], after.legs[0]
         before.followed = max(repeats[_times(before)], repeats[_times(after)]) < 2
         standing = b.start - a.end - int(travel[a.destination, b.origin])
-        may_leave = any(
-            reliefs.allowed_at(place) and not reliefs.too_long(place, standing) for place in (a.destination, b.origin)
-        )
+        may_leave = reliefs.may_leave(a.destination, standing) or reliefs.may_leave(b.origin, standing)
         before.tied = before.followed and standing >= 0 and (not may_leave or is_same_instant(a, b))
 
 

@@ -12,6 +12,9 @@ from crewplan.network.values import Leg
 from crewplan.rules import Rules
 from crewplan.rules.units import seconds
 
+WORTHWHILE_DEPOT_STAY = 3600
+"""Where drivers may not change, a bus that could spend this long at a depot goes there rather than keep its driver."""
+
 
 @dataclass(slots=True)
 class Task:
@@ -45,6 +48,9 @@ class Reliefs:
     def too_long(self, place: int, standing: int) -> bool:
         return standing > self.max_unattended and place not in self.depots
 
+    def may_leave(self, place: int, standing: int) -> bool:
+        return self.allowed_at(place) and not self.too_long(place, standing)
+
 
 @dataclass(frozen=True)
 class BlockCutter:
@@ -71,11 +77,12 @@ class BlockCutter:
         # The bus waits where its next trip starts, unless drivers may change only where the last one ended.
         stand = here if self.reliefs.allowed_at(here) and not self.reliefs.allowed_at(there) else there
         standing = gap - int(self.empty[here, there])
-        if self.reliefs.too_long(stand, standing):
+        if not self.reliefs.may_leave(stand, standing):
             depot = min(depots, key=lambda depot: self._via(here, depot, there))
-            if self._via(here, depot, there) <= gap:
+            least_stay = 0 if self.reliefs.too_long(stand, standing) else WORTHWHILE_DEPOT_STAY
+            if self._via(here, depot, there) + least_stay <= gap:
                 stand = depot
-        before.tied = self.reliefs.too_long(stand, standing) or not self.reliefs.allowed_at(stand)
+        before.tied = not self.reliefs.may_leave(stand, standing)
         self._run_after(before, stand, gap)
         self._run_before(after, stand, gap)
 

@@ -38,7 +38,7 @@ def test_the_default_depot_is_the_most_central_terminal(build):
     assert "Stop B (stop B)" in network.assumptions[0].text
 
 
-@pytest.mark.parametrize(("text", "stop"), [("A2", "A"), ("S", "A"), (" central", "A"), ("kerb", "B"), ("Yard", "Y")])
+@pytest.mark.parametrize(("text", "stop"), [("A2", "A"), ("S", "A"), (" ｃentral", "A"), ("kerb", "B"), ("Yard", "Y")])
 def test_a_depot_is_a_stop_a_station_or_a_name(build, text, stop):
     network = build(town(), depot=[text])
     assert [depot.place for depot in network.depots] == [place_of(network, stop)]
@@ -92,6 +92,11 @@ def test_a_complete_table_leaves_nothing_to_assume(build):
     times = {("A", "B"): 60, ("B", "A"): 60}
     network = build(TinyFeed().trip("1", "A 07:00, B 08:00", block="X"), travel=TravelTable("t.csv", times, times))
     assert network.assumptions == ()
+
+
+def test_a_table_that_changes_nothing_is_pointed_out(build, notices):
+    build(town(), travel=TravelTable("t.csv", {("A", "A2"): 60}, {("A", "A2"): 60}))
+    assert "unused_travel" in warnings(notices)
 
 
 def test_a_table_for_another_feed_is_refused(build):

@@ -35,6 +35,17 @@ def test_a_bus_that_stands_too_long_goes_to_the_depot_or_keeps_its_driver(build,
     assert outline(build(block(start), vehicles={"max_unattended": 10})) == tasks
 
 
+@pytest.mark.parametrize(
+    ("start", "tasks"),
+    [
+        ("08:49", ["A 07:00 > B 07:30 ~ C 07:37 +", "C 08:49 > A 10:00"]),
+        ("08:50", ["A 07:00 > B 07:30 ~ A 07:37", "A 08:37 ~ C 08:50 > A 10:00"]),
+    ],
+)
+def test_a_bus_spends_a_spare_hour_at_the_depot_rather_than_keep_its_driver(build, start, tasks):
+    assert outline(build(block(start), reliefs={"places": ["A"]})) == tasks
+
+
 def test_a_bus_may_stand_at_a_depot(build):
     network = build(block("09:00"), depot=["A", "B"], vehicles={"max_unattended": 10})
     assert outline(network) == ["A 07:00 > B 07:30", "B 08:53 ~ C 09:00 > A 10:00"]
