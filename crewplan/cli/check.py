@@ -17,7 +17,7 @@ SHOWN_PER_RULE = 10
 
 def check(
     plan: Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="The folder that build wrote, or its plan.json.")],
-    gtfs: Annotated[Path | None, typer.Option(metavar="FEED", help="The GTFS zip or folder that was planned.")] = None,
+    gtfs: Annotated[str | None, typer.Option(metavar="FEED", help="The GTFS zip or folder that was planned.")] = None,
     tasks: Annotated[Path | None, typer.Option(metavar="TASKS.csv", help="The task list that was planned.")] = None,
     travel: Annotated[Path | None, typer.Option(metavar="TRAVEL.csv", help="The travel times given to build.")] = None,
     rules: Annotated[
@@ -38,7 +38,7 @@ def check(
     from crewplan.rules import load_rules
 
     with refusing_bad_input():
-        other_rules = None if rules is None else load_rules(rules)
+        other_rules = None if rules is None else load_rules(rules, encoding=encoding)
         record = read_record(plan)
         source, table = read_sources(record, gtfs=gtfs, tasks=tasks, travel=travel, encoding=encoding)
         if other_rules is not None:

@@ -12,10 +12,14 @@ from typing import Any
 
 from crewplan.errors import InputError
 from crewplan.ingest.text import read_text
+from crewplan.notices import Notices
 
 PRESET_FOLDER = Path(__file__).parent / "presets"
 PRESETS = ("default", "eu", "de", "gb", "jp", "us", "at", "paper")
 LARGEST_FILE = 1_000_000
+
+# Text pasted from a web page or typed in Japanese has spaces that TOML refuses. Those in quotes are kept.
+_ODD_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|[\u00a0\u3000]""")
 
 KeyPath = tuple[str | int, ...]
 
@@ -81,12 +85,14 @@ def preset_summary(name: str) -> str:
     return (PRESET_FOLDER / f"{name}.toml").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
 
 
-def layers_of(source: str | PathLike[str] | Mapping[str, Any]) -> list[Layer]:
+def layers_of(
+    source: str | PathLike[str] | Mapping[str, Any], encoding: str | None, notices: Notices | None
+) -> list[Layer]:
     """The source and all that it extends, the lowest first."""
-    layers = [Layer(nested(source)) if isinstance(source, Mapping) else _read(_find(source, Path()))]
+    layers = [Layer(nested(source)) if isinstance(source, Mapping) else _read(_find(source, Path()), encoding, notices)]
     while "extends" in (top := layers[0]).keys:
         name = top.keys["extends"]
-        if not isinstance(name, str | PathLike):
+        if not (name and isinstance(name, str | PathLike)):
             raise top.error("extends must name one preset or file, in quotes", ("extends",))
         try:
             file = _find(name, top.file.parent if top.file else Path())
@@ -94,7 +100,7 @@ def layers_of(source: str | PathLike[str] | Mapping[str, Any]) -> list[Layer]:
             raise top.error(f"extends: {error}", ("extends",)) from None
         if any(layer.file and layer.file.samefile(file) for layer in layers):
             raise top.error(f"extends leads back to {file}", ("extends",))
-        layers.insert(0, _read(file))
+        layers.insert(0, _read(file, encoding, notices))
     return layers
 
 
@@ -115,20 +121,18 @@ def _find(name: str | PathLike[str], folder: Path) -> Path:
     raise InputError(f"there is no preset or rules file '{name}'; {hint}the presets are {', '.join(PRESETS)}")
 
 
-def _read(file: Path) -> Layer:
-    text = file.read_text(encoding="utf-8") if file.parent == PRESET_FOLDER else _users_text(file)
+def _read(file: Path, encoding: str | None, notices: Notices | None) -> Layer:
+    if file.stat().st_size > LARGEST_FILE:
+        raise InputError(f"is too large for a rules file (above {LARGEST_FILE:,} bytes)", file)
+    text = _ODD_SPACE.sub(lambda found: found[1] or " ", read_text(file, encoding, notices))
+    if not text.strip():
+        raise InputError("is empty", file)
     try:
         return Layer(nested(tomllib.loads(text)), file, text)
     except tomllib.TOMLDecodeError as error:
         raise _syntax_error(str(error), file, text) from None
     except (RecursionError, ValueError):
         raise InputError("is not a rules file: a value is too long or nested too deeply", file) from None
-
-
-def _users_text(file: Path) -> str:
-    if file.stat().st_size > LARGEST_FILE:
-        raise InputError(f"is too large for a rules file (above {LARGEST_FILE:,} bytes)", file)
-    return read_text(file)
 
 
 def _syntax_error(message: str, file: Path, text: str) -> InputError:

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from crewplan.errors import InputError
+from crewplan.notices import Notices
 from crewplan.rules.layers import KeyPath, Layer, depth_of, layers_of, merged, nested
 from crewplan.rules.model import Rules
 from crewplan.rules.units import Conflict, Section
@@ -38,10 +39,15 @@ _EXPECTED = {
 
 
 def load_rules(
-    source: str | PathLike[str] | Mapping[str, Any] | Rules | None = None, overrides: Mapping[str, Any] | None = None
+    source: str | PathLike[str] | Mapping[str, Any] | Rules | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    encoding: str | None = None,
+    notices: Notices | None = None,
 ) -> Rules:
     """The rules of a preset, a TOML file or a mapping, with `overrides` (nested or dotted keys) on top.
 
+    `encoding` replaces the guess for a file that is not Unicode; a guess goes to `notices`.
     Raises InputError, naming the file, line and cause.
     """
     if isinstance(source, Rules):
@@ -49,7 +55,7 @@ def load_rules(
             return source
         layers = [Layer(source.model_dump())]
     else:
-        layers = layers_of({} if source is None else source)
+        layers = layers_of({} if source is None else source, encoding, notices)
     keys: dict[str, Any] = {}
     for layer in layers:
         keys = merged(keys, layer.keys)

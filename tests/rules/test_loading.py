@@ -1,6 +1,7 @@
 import pytest
 
 from crewplan.errors import InputError
+from crewplan.notices import Notices
 from crewplan.rules import Rules, load_rules
 from crewplan.rules.layers import PRESET_FOLDER, PRESETS
 
@@ -47,6 +48,22 @@ def test_a_type_can_be_dropped():
 def test_a_file_from_windows_reads_the_same(write, encoding):
     file = write('[breaks]\r\nplaces = ["Hauptbahnhof Süd", 12]\r\n', encoding=encoding)
     assert load_rules(file).breaks.places == ("Hauptbahnhof Süd", "12")
+
+
+def test_a_guessed_code_page_is_reported_and_can_be_given(write):
+    file, notices = write('breaks.places = ["Café"]', encoding="cp850"), Notices()
+    load_rules(file, notices=notices)
+    assert [notice.kind for notice in notices.all()] == ["guessed_encoding"]
+    assert load_rules(file, encoding="cp850").breaks.places == ("Café",)
+
+
+def test_pasted_spaces_are_spaces_except_in_names(write):
+    assert load_rules(write('breaks.places\u3000=\u00a0["a\u3000b"]')).breaks.places == ("a\u3000b",)
+
+
+def test_an_empty_file_is_not_taken_for_the_defaults(write):
+    with pytest.raises(InputError, match="is empty"):
+        load_rules(write("\n"))
 
 
 @pytest.mark.parametrize(
