@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+from crewplan.export.plan_workbook import write_workbook
 from crewplan.export.tables import duty_table, event_table
+from crewplan.export.tods import write_tods
 from crewplan.export.view import PlanView
 from crewplan.plan.files import PLAN_FILE, dumps
 from crewplan.plan.record import PlanRecord
@@ -16,3 +18,6 @@ def write_plan(record: PlanRecord, folder: Path) -> None:
     (folder / PLAN_FILE).write_text(dumps(record), encoding="utf-8", newline="\n")
     duties.write_csv(folder / "duties.csv")
     events.write_csv(folder / "events.csv")
+    write_workbook(folder / "plan.xlsx", view, duties, events)
+    if record.date:  # TODS describes work on a feed, and a task list has none.
+        write_tods(folder / "tods", {record.date: record})

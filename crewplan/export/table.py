@@ -33,6 +33,11 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
 
+    def only(self, names: Sequence[str]) -> "Table":
+        known = [column.name for column in self.columns]
+        positions = [known.index(name) for name in names]
+        return Table([self.columns[at] for at in positions], [[row[at] for at in positions] for row in self.rows])
+
     def write_csv(self, path: Path) -> None:
         """With a byte-order mark, by which spreadsheets know UTF-8."""
         spellers = [_SPELLERS[column.kind] for column in self.columns]

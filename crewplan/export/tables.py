@@ -3,7 +3,7 @@
 from typing import Any
 
 from crewplan.export.table import Column, Table
-from crewplan.export.view import Piece, PlanView, route_of, routes_of
+from crewplan.export.view import Piece, PlanView, Relief, route_of, routes_of
 from crewplan.plan.record import Duty
 
 PAY_ITEMS = ("spread", "driving", "unpaid", "work", "top_up", "overtime", "spread_premium", "paid")
@@ -58,3 +58,31 @@ def event_table(view: PlanView) -> Table:
         for number, event in enumerate(duty.events, 1)
     ]
     return Table(columns, rows)
+
+
+def piece_table(view: PlanView) -> Table:
+    """Who drives each bus, in order."""
+    columns = (Column("block"), Column("duty"), Column("start", "clock"), Column("from"), Column("end", "clock"))
+    rows = [
+        (block, piece.duty.id, first.start, view.origin(first), last.end, view.destination(last))
+        for block, pieces in view.blocks.items()
+        for piece in pieces
+        for first, last in [(piece.opening, piece.closing)]
+    ]
+    return Table((*columns, Column("to")), rows)
+
+
+def relief_table(view: PlanView) -> Table:
+    columns = (
+        *(Column("arrives", "clock"), Column("leaves", "clock")),
+        *map(Column, ("place", "block", "duty_off", "duty_on", "next_route", "note")),
+    )
+    return Table(columns, [_relief_row(view, relief) for relief in view.reliefs])
+
+
+def _relief_row(view: PlanView, relief: Relief) -> tuple[Any, ...]:
+    arrival, departure = relief.off.closing, relief.on.opening
+    route = next(filter(None, map(route_of, relief.on.duty.events[relief.on.first : relief.on.last + 1])), None)
+    note = None if departure.from_sequence is None else "mid-trip"
+    duties = (relief.off.duty.id, relief.on.duty.id)
+    return arrival.end, departure.start, view.origin(departure), departure.block, *duties, route, note

@@ -1,0 +1,64 @@
+"""One HTML file that holds its styles, scripts and data, and may make no request."""
+
+import json
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from crewplan import __version__
+
+if TYPE_CHECKING:
+    import jinja2
+
+
+class Figure(NamedTuple):
+    """A headline number, as the `figures` macro of web/parts.html shows it."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+def render_page(
+    template: str,
+    *,
+    title: str,
+    data: Any = None,
+    styles: Sequence[str] = (),
+    scripts: Sequence[str] = (),
+    **context: Any,
+) -> str:
+    """Fill a template that extends "web/page.html". Files are named by their path within `crewplan.export`.
+
+    web/page.css and web/page.js always come first. Scripts find `data` as the constant `DATA`.
+    """
+    return render(
+        template,
+        title=title,
+        version=__version__,
+        css="".join(map(_source, ("web/page.css", *styles))),
+        js="".join(map(_source, ("web/page.js", *scripts))),
+        # Without "<", no name in the data can end its script element.
+        json=json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),
+        **context,
+    )
+
+
+def render(template: str, **context: Any) -> str:
+    """Any template of the package, with every value escaped."""
+    return _environment().get_template(template).render(context)
+
+
+def _source(name: str) -> str:
+    return files("crewplan.export").joinpath(name).read_text(encoding="utf-8")
+
+
+@cache
+def _environment() -> "jinja2.Environment":
+    import jinja2
+
+    loader = jinja2.FunctionLoader(_source)
+    return jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
