@@ -54,8 +54,8 @@ class DayTypeFacts(_Facts):
 class Terminal(_Facts):
     stop_id: str
     name: str
-    lat: float
-    lon: float
+    lat: float | None
+    lon: float | None
     trip_ends: int
 
 

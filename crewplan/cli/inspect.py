@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from crewplan.cli import options
 from crewplan.cli.exits import refusing_bad_input
-from crewplan.errors import InputError
 
 if TYPE_CHECKING:
     from crewplan.inspection import DayFacts, Inspection
@@ -21,15 +21,11 @@ def inspect(
     date: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The day to describe; by default a typical weekday.")
     ] = None,
-    routes: Annotated[str, typer.Option(metavar="ID,ID", help="Only these routes.")] = "",
-    agency: Annotated[
-        list[str] | None, typer.Option(metavar="ID|NAME", help="Only this agency; may be repeated.")
-    ] = None,
-    route_types: Annotated[str, typer.Option(metavar="N,N", help="Only these modes; by default buses.")] = "",
-    encoding: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of tables that are not Unicode; by default a guess.")
-    ] = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Refuse a feed that needs any repair.")] = False,
+    routes: options.Routes = None,
+    agencies: options.Agencies = None,
+    route_types: options.RouteTypes = None,
+    encoding: options.Encoding = None,
+    strict: options.Strict = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Show what a feed holds and what needs repair, without planning."""
@@ -37,22 +33,16 @@ def inspect(
     from crewplan.inspection import inspect_feed
 
     with refusing_bad_input():
-        if not all(number.isdecimal() for number in _items(route_types)):
-            raise InputError(f"--route-types takes numbers such as 3,11, not {route_types!r}")
         found = inspect_feed(
             feed,
             None if date is None else parse_date(date),
-            routes=_items(routes),
-            agencies=agency or (),
-            route_types=[int(number) for number in _items(route_types)],
+            routes=options.listed(routes),
+            agencies=agencies or (),
+            route_types=options.route_type_numbers(route_types),
             encoding=encoding,
             strict=strict,
         )
     typer.echo(found.model_dump_json(indent=2).encode() if as_json else "\n".join(map(_printable, _lines(found))))
-
-
-def _items(text: str) -> list[str]:
-    return [item.strip() for item in text.split(",") if item.strip()]
 
 
 def _printable(line: str) -> str:

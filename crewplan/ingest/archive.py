@@ -88,6 +88,9 @@ def _member_chunks(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo)
     # zipfile bounds what it unpacks at a time only for these two methods.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError("is packed by a method other than Deflate; unpack the zip and give the folder", name)
+    if member.file_size > max(limits.TEXT_BYTES, limits.PACKING_RATIO * member.compress_size):
+        cause = f"unpacks to {member.file_size // limits.MB:,} MB, past the limit of {limits.PACKING_RATIO} times"
+        raise InputError(f"{cause} its packed size; if the table is real, unpack the zip and give the folder", name)
     try:
         with archive.open(member) as file:
             while chunk := file.read(CHUNK_BYTES):

@@ -9,7 +9,7 @@ from crewplan.ingest import limits
 
 DAY = 86_400
 
-_DATE = re.compile(r"(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))(?:[ T]00:00(?::00)?)?")
+_DATE = re.compile(r"(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))(?:[ T]00:00(?::00)?|\.0)?")
 _TIME = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d)(?:[.,]0+)?)?)?\s*(?:([ap])\.?\s?(?:m\.?)?)?")
 
 

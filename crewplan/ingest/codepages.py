@@ -5,13 +5,38 @@ import re
 _WESTERN = set("ÀÁÂÃÄÅÆÇÈÉÊËÍÎÏÑÓÔÕÖØÚÜßàáâãäåæçèéêëìíîïñòóôõöøùúûüœ’‘“”„–—…°ºª«»´€£·§½®©×\xa0")
 _OTHERS = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp850"]
 _OTHERS += ["mac_roman", "cp932", "euc_jp", "gb18030", "big5", "cp949"]
+_LATIN = ("cp1250", "cp1254", "cp1257")
+_CITIES = {
+    "cp1250": "Warsaw Prague Bratislava Budapest Ljubljana Zagreb Sarajevo Bucharest",
+    "cp1251": "Moscow Minsk Kyiv Kiev Sofia Skopje",
+    "cp1253": "Athens Nicosia",
+    "cp1254": "Istanbul",
+    "cp1255": "Jerusalem",
+    "cp1256": "Riyadh Dubai Amman Baghdad",
+    "cp1257": "Riga Tallinn Vilnius",
+    "cp874": "Bangkok",
+    "cp932": "Tokyo",
+    "cp949": "Seoul",
+    "cp950": "Taipei Hong_Kong",
+    "gb18030": "Shanghai",
+}
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
-def guess_code_page(sample: bytes) -> str:
+def local_code_page(agency_table: bytes) -> str | None:
+    """The code page that is usual where a feed's time zone lies, if it is not the Western one."""
+    cities = {city.decode() for city in re.findall(rb"(?:Asia|Europe)/([A-Za-z_]+)", agency_table)}
+    return next((page for page, zones in _CITIES.items() if cities & set(zones.split())), None)
+
+
+def guess_code_page(sample: bytes, local: str | None = None) -> str:
     """The likeliest encoding of `sample`, some lines that are not valid UTF-8."""
+    western = _is_western(_decoded(sample, "cp1252"))
+    # Other Latin alphabets pass for Western, so only the place tells them apart.
+    if local and _decoded(sample, local) and (local in _LATIN or not western):
+        return local
     # A statistical detector needs prose. On a few place names it misses even these two, the commonest by far.
-    if _is_western(_decoded(sample, "cp1252")):
+    if western:
         return "cp1252"
     if _is_japanese(_decoded(sample, "cp932")):
         return "cp932"

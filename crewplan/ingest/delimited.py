@@ -113,7 +113,7 @@ def _find_header(lines: list[str], columns: Columns, file: str) -> _Header:
             score = (len(names & set(columns.required)), len(names))
             if score > best[0]:
                 best = (score, number, separator, cells)
-        if best[0][0] == len(columns.required) and len(best[3]) > 1:
+        if best[0][0] == len(columns.required) and best[0][1] > 1:
             break
     _, number, separator, cells = best
     named = max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=1)

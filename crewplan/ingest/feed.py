@@ -10,6 +10,7 @@ import pandas as pd
 from crewplan.errors import InputError
 from crewplan.ingest import records
 from crewplan.ingest.archive import open_tables
+from crewplan.ingest.codepages import local_code_page
 from crewplan.ingest.delimited import SURPLUS, Columns
 from crewplan.ingest.findings import Findings
 from crewplan.ingest.frequencies import clean_windows, departures
@@ -74,7 +75,8 @@ def _tables_of_path(source: str | PathLike[str], encoding: str | None, findings:
     with open_tables(Path(source), COLUMNS) as files:
         _require_tables(set(files), str(source))
         names = [name for name in COLUMNS if name in files]
-        decoded = with_encodings([files[name] for name in names], encoding, findings)
+        local = local_code_page(next(files["agency"].chunks(), b"")) if "agency" in files else None
+        decoded = with_encodings([files[name] for name in names], encoding, findings, local)
         return {name: Table.read(file, COLUMNS[name]) for name, file in zip(names, decoded, strict=True)}
 
 

@@ -9,6 +9,8 @@ TABLE_ROWS = 3_000_000
 TEXT_BYTES = 100 * MB
 LINE_LENGTH = 100_000
 COLUMNS = 500
+PACKING_RATIO = 200
+"""For a table of more than `TEXT_BYTES` in a zip. Real tables shrink some 5 to 30 times."""
 
 FEED_DEPARTURES = 5_000_000
 DAY_DEPARTURES = 200_000

@@ -64,8 +64,10 @@ class Calendar:
         overruled = exceptions.duplicated(["service_id", "day"], keep="last") & ~exceptions.duplicated(keep="last")
         message = "Services are both added and removed on a date; the later row was used"
         notices.repair("contradictory_date", message, dates.cases(overruled.to_numpy(), "{service_id} on {date}"))
-        unknown = ~trips.among("service_id", np.concatenate([calendar["service_id"], dates.distinct("service_id")]))
-        message = "Trips whose service is in neither calendar.txt nor calendar_dates.txt run on no date"
+        unknown = ~trips.among(
+            "service_id", np.concatenate([calendar["service_id"], dates["service_id"][exceptions["runs"]]])
+        )
+        message = "Trips whose service is not in calendar.txt, nor added by calendar_dates.txt, run on no date"
         notices.repair("unknown_service", message, trips.cases(unknown, "trip {trip_id} of service '{service_id}'"))
         return cls(
             weekly[weekly["first"] <= weekly["last"]], exceptions.drop_duplicates(["service_id", "day"], keep="last")
@@ -130,9 +132,10 @@ def _ordinal(text: str) -> int:
 
 
 def _runs_on_weekday(text: str) -> bool:
-    if text.lower() not in ("0", "1", "0.0", "1.0", "false", "true"):
+    flag = {"false": "0", "true": "1"}.get(text.lower(), text)
+    if to_whole(flag) > 1:
         raise ValueError("is neither 0 nor 1")
-    return text.lower() in ("1", "1.0", "true")
+    return to_whole(flag) == 1
 
 
 def _is_added(text: str) -> bool:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -78,6 +79,10 @@ class Table:
 
     def take(self, keep: np.ndarray) -> Self:
         return self if keep.all() else replace(self, rows=self.rows[keep])
+
+    def respelled(self, respell: Callable[[str], str], *names: str) -> Self:
+        columns = {name: _merged([*map(respell, self.distinct(name))], self.codes(name)) for name in names}
+        return replace(self, rows=self.rows.assign(**columns))
 
     def blank(self, name: str) -> np.ndarray:
         return self.among(name, [""])
@@ -185,23 +190,30 @@ def open_table(
 
 
 def to_whole(text: str) -> int:
-    if not (match := re.fullmatch(r"\+?([0-9]{1,10})(?:[.,]0*)?", text)) or int(match[1]) >= 2**31:
+    number = int(text) if text.isascii() and text.isdigit() and len(text) < 20 else to_number(text)
+    if number % 1 or not 0 <= number < 2**31 or re.fullmatch(r"\d{1,3}\.000", text):
         raise ValueError("is not a whole number from 0 to two billion")
-    return int(match[1])
+    return int(number)
 
 
 def to_number(text: str) -> float:
     """A number with a decimal point or a decimal comma."""
-    plain = text.replace(",", ".").replace("−", "-")
-    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?", plain):
+    text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        raise ValueError("is ambiguous; write thousands without a comma, and decimals with a point")
+    if not re.fullmatch(r"[-+]?(\d{1,20}[.,]?\d{0,20}|[.,]\d{1,20})([eE][-+]?\d\d?)?", text):
         raise ValueError("is not a number")
-    return float(plain)
+    return float(text.replace(",", "."))
 
 
 def _as_text(column: pd.Series) -> pd.Categorical:
     codes, values = pd.factorize(column)
-    merged, texts = pd.factorize(np.array([*map(_cell_text, values), ""], dtype=object))  # Missing values have code -1.
-    return pd.Categorical.from_codes(merged[codes], pd.Index(texts, dtype=object))
+    return _merged([*map(_cell_text, values), ""], codes)  # Missing values have code -1.
+
+
+def _merged(texts: list[str], codes: np.ndarray) -> pd.Categorical:
+    merged, distinct = pd.factorize(np.array(texts, dtype=object))
+    return pd.Categorical.from_codes(merged[codes], pd.Index(distinct, dtype=object))
 
 
 def _cell_text(value: object) -> str:

@@ -1,6 +1,7 @@
 """Task lists and travel tables, as planners keep them in spreadsheets."""
 
 import re
+import unicodedata
 from itertools import pairwise
 
 import numpy as np
@@ -28,7 +29,7 @@ _LONGEST_NIGHT_GAP = 4 * 3600
 def read_tasks(source: TableSource, *, encoding: str | None = None, notices: Notices | None = None) -> TaskList:
     """Read `task_id,start,end` and optionally `block_id,from,to,route`, from a CSV file or a DataFrame."""
     notices = notices or Notices()
-    table = open_table(source, _TASK_COLUMNS, "the task list", encoding, notices)
+    table = open_table(source, _TASK_COLUMNS, "the task list", encoding, notices).respelled(_place, "from", "to")
     if not len(table):
         raise InputError("has no tasks", table.file)
     if len(table) > limits.DAY_DEPARTURES:
@@ -48,7 +49,7 @@ def read_tasks(source: TableSource, *, encoding: str | None = None, notices: Not
 def read_travel(source: TableSource, *, encoding: str | None = None, notices: Notices | None = None) -> TravelTable:
     """Read `from,to,minutes` and optionally `empty_minutes`, from a CSV file or a DataFrame."""
     notices = notices or Notices()
-    table = open_table(source, _TRAVEL_COLUMNS, "the travel table", encoding, notices)
+    table = open_table(source, _TRAVEL_COLUMNS, "the travel table", encoding, notices).respelled(_place, "from", "to")
     table.require("from", "to")
     _check_places(table, notices)
     driver = table.parsed("minutes", _duration, np.int64)
@@ -93,6 +94,11 @@ def _refuse_repeats(table: Table, repeated: np.ndarray, key: list[str], cause: s
         table.refuse(repeated, f"{cause} on line {table.lines[np.argmax(same)]}")
 
 
+def _place(name: str) -> str:
+    """Names that no reader can tell apart are one place, whichever program saved each file."""
+    return unicodedata.normalize("NFC", name).replace("\xa0", " ")
+
+
 def _check_places(table: Table, notices: Notices) -> None:
     places = sorted({*table["from"], *table["to"]})
     if len(places) > limits.PLACES:
@@ -109,8 +115,6 @@ def _duration(text: str) -> int:
     if ":" in text:
         return to_seconds(text)
     minutes = to_number(re.sub(r"(?i)\s*min(ute)?s?\.?$", "", text))
-    if re.fullmatch(r"[1-9]\d?,\d{3}", text):
-        raise ValueError("is ambiguous; write thousands without a comma, and decimals with a point")
     if not 0 <= minutes < limits.HOURS * 60:
         raise ValueError(f"is not between 0 and {limits.HOURS * 60:,}; leave out a pair that cannot be travelled")
     return int(np.ceil(round(minutes * 60, 6)))

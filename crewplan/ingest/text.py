@@ -51,7 +51,9 @@ class TextFile:
             self._refuse_binary(block, lines_before)
             lines_before += block.count("\n")
             if len(rest) > limits.LINE_LENGTH:
-                raise InputError(f"longer than {limits.LINE_LENGTH:,} characters", self.name, lines_before + 1)
+                raise InputError(
+                    f"longer than the limit of {limits.LINE_LENGTH:,} characters", self.name, lines_before + 1
+                )
             if block:
                 yield block
         if rest := _with_newlines(rest.rstrip("\x00\x1a")):
@@ -126,14 +128,16 @@ def file_chunks(path: Path) -> Iterator[bytes]:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}", path) from None
 
 
-def with_encodings(files: Sequence[TextFile], encoding: str | None, notices: Notices) -> list[TextFile]:
+def with_encodings(
+    files: Sequence[TextFile], encoding: str | None, notices: Notices, local: str | None = None
+) -> list[TextFile]:
     """Settle each file's encoding. Those that are not Unicode share one guess, since more text guesses better."""
     if encoding is not None:
         _check_encoding(encoding)
     surveys = [_survey(file) for file in files]
     legacy = [(file, lines) for file, lines in surveys if lines]
     if legacy and encoding is None:
-        encoding = guess_code_page(b"\n".join(line for _, lines in legacy for line in lines))
+        encoding = guess_code_page(b"\n".join(line for _, lines in legacy for line in lines), local)
         notices.repair(
             "guessed_encoding",
             f"Text that is not UTF-8 was read as {encoding}; if names look wrong, give --encoding",
@@ -167,7 +171,7 @@ def _survey(file: TextFile) -> tuple[TextFile, list[bytes]]:
         cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r")) + 1
         rest = chunk[cut:]
         if len(rest) > 4 * limits.LINE_LENGTH:
-            raise InputError(f"longer than {limits.LINE_LENGTH:,} characters", file.name, lines + 1)
+            raise InputError(f"longer than the limit of {limits.LINE_LENGTH:,} characters", file.name, lines + 1)
         if chunk.isascii() or _is_utf8(chunk[:cut]):
             continue
         for line in chunk[:cut].splitlines():

@@ -82,7 +82,10 @@ def test_packing_that_cannot_be_bounded_is_refused(tmp_path):
         read_feed(tmp_path / "feed.zip")
 
 
-@pytest.mark.parametrize(("declared", "message"), [(3 * 10**9, "past the limit of 2,000 MB"), (20, "is damaged")])
+@pytest.mark.parametrize(
+    ("declared", "message"),
+    [(3 * 10**9, "past the limit of 2,000 MB"), (10**9, "200 times its packed size"), (20, "is damaged")],
+)
 def test_declared_size_is_judged_before_unpacking_and_never_exceeded(tmp_path, declared, message):
     with zipfile.ZipFile(tmp_path / "feed.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in within("").items():
@@ -97,7 +100,7 @@ def test_declared_size_is_judged_before_unpacking_and_never_exceeded(tmp_path, d
     [
         ("a,1\n" * 2000, "more than the limit of 1,000 rows"),
         ("a,1\n" + "a,1\r" * 2000, "more than the limit of 1,000 rows"),
-        ("a" * 10**6, "longer than 100,000 characters"),
+        ("a" * 10**6, "limit of 100,000 characters"),
         ("trip_id,stop_sequence" + "," * 600 + "\n", "limit of 500 columns"),
     ],
     ids=["rows", "mixed line ends", "line", "columns"],

@@ -34,6 +34,18 @@ def test_tables_in_a_code_page_keep_their_names_and_links(tmp_path):
     assert read_day(tmp_path / "feed.zip", encoding="shift_jis")[1] == {}
 
 
+@pytest.mark.parametrize(
+    ("zone", "encoding", "name"),
+    [("Europe/Prague", "cp1250", "Přerov"), ("Asia/Shanghai", "gbk", "东站"), ("Asia/Tokyo", "latin-1", "Zürich")],
+)
+def test_time_zone_guides_the_guess_at_a_code_page(tmp_path, zone, encoding, name):
+    feed = two_trips().stop("Z", name=name)
+    feed.tables["agency"][0]["agency_timezone"] = zone
+    files = {table: f"Export, March\n{text}".encode(encoding) for table, text in feed.texts().items()}
+    day, _ = read_day(write_files(tmp_path / "feed", files))
+    assert (day.stops.loc["Z", "name"], day.timezone) == (name, zone)
+
+
 def test_unquoted_comma_is_reported(tmp_path):
     texts = two_trips().texts()
     texts["trips.txt"] = texts["trips.txt"].replace("T2,,1", "T2,Town, north,1")
@@ -193,13 +205,14 @@ def test_harmless_extra_row_is_reported_with_its_line_and_refused_when_strict(re
         ("trips", {"block_id": "2"}, "line 4: trip_id 'T1' is also on line 2, with another block_id"),
         ("trips", {"trip_id": ""}, "line 4: trip_id is empty"),
         ("routes", {"route_type": 2}, "line 3: route_id 'R1' is also on line 2"),
-        ("routes", {"route_id": "R2", "route_type": "bus"}, "line 3: route_type 'bus' is not a whole number"),
+        ("routes", {"route_id": "R2", "route_type": "bus"}, "line 3: route_type 'bus' is not a number"),
         ("stop_times", {"arrival_time": "08:75:00"}, "line 7: arrival_time '08:75:00' is not a time"),
         ("stop_times", {"departure_time": "-1:30:00"}, "line 7: departure_time '-1:30:00' is not a time"),
         ("stop_times", {"stop_sequence": ""}, "line 7: stop_sequence is empty"),
+        ("stop_times", {"stop_sequence": "1.000"}, "line 7: stop_sequence '1.000' is not a whole number"),
         ("stop_times", {"stop_id": ""}, "line 7: stop_id is empty"),
         ("calendar", {"start_date": "01/02/2026"}, "line 3: start_date '01/02/2026' is not a date"),
-        ("calendar", {"monday": "x"}, "line 3: monday 'x' is neither 0 nor 1"),
+        ("calendar", {"monday": "2"}, "line 3: monday '2' is neither 0 nor 1"),
     ],
 )
 def test_row_that_cannot_be_understood_is_refused(read, table, change, message):

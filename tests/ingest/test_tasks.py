@@ -68,6 +68,11 @@ def test_faulty_task_is_refused(saved, old, new, message):
         read_tasks(saved(CLEAN.replace(old, new)))
 
 
+def test_place_names_that_look_alike_are_one_place(saved):
+    travel = read_travel(saved("from,to,minutes\nA,Café Nord,５\nCafe\u0301\xa0Nord,A,6\n"))
+    assert travel.driver == {("A", "Café Nord"): 300, ("Café Nord", "A"): 360}
+
+
 def test_travel_holds_both_ways_unless_each_is_given(saved):
     travel = read_travel(saved("From;To;Minutes;Empty minutes\nA;B;7,5;6\nB;C;0:10\nC;B;12 min\nB;C;10\n"))
     assert travel.driver == {("A", "B"): 450, ("B", "A"): 450, ("B", "C"): 600, ("C", "B"): 720}
