@@ -5,7 +5,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from crewplan.export import overview
 from crewplan.export.files import write_plan
+from crewplan.export.page import render
 from crewplan.export.tables import duty_table, event_table
 from crewplan.export.view import PlanView
 from crewplan.export.wording import counted
@@ -15,6 +17,7 @@ from crewplan.plan.record import PlanRecord, Summary
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class Plan:
@@ -49,6 +52,20 @@ class Plan:
     def events(self) -> "pd.DataFrame":
         """The columns of events.csv, with `start_seconds` and `end_seconds`."""
         return event_table(self._view).to_frame()
+
+    def plot(self) -> "Figure":
+        """The duties on a time axis, above the numbers of drivers and buses at work."""
+        from crewplan.export.plots import plot_plan
+
+        return plot_plan(self.record)
+
+    def _repr_html_(self) -> str:
+        record = self.record
+        notes = [alert.heading for alert in overview.alerts(record)]
+        notes += [f"Assumed: {assumption.text}" for assumption in record.assumptions]
+        notes += [f"Warning: {warning}" for warning in record.warnings]
+        title, figures = overview.title_of(record), overview.figures(record)
+        return render("web/notebook.html", title=title, figures=figures, notes=notes)
 
     def __repr__(self) -> str:
         summary = self.summary
