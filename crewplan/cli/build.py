@@ -1,0 +1,65 @@
+"""`crewplan build`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crewplan.cli import options
+from crewplan.cli.exits import BREACHES, refusing_bad_input
+from crewplan.cli.progress import showing_progress
+from crewplan.cli.timing import time_left
+
+
+def build(
+    gtfs: options.Gtfs = None,
+    tasks: Annotated[Path | None, typer.Option(metavar="CSV", help="A task list, instead of a feed.")] = None,
+    travel: options.Travel = None,
+    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: a typical weekday.")] = None,
+    routes: options.Routes = None,
+    agencies: options.Agencies = None,
+    route_types: options.RouteTypes = None,
+    depots: options.Depots = None,
+    rules: options.RulesSource = None,
+    method: options.Method = "auto",
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    encoding: options.Encoding = None,
+    strict: options.Strict = False,
+    out: options.Out = options.DEFAULT_OUT,
+) -> None:
+    """Cut one day's trips into legal driver duties, and prove how few are possible."""
+    from crewplan import pipeline
+    from crewplan.cli.summary import breach_lines, summary_lines, warning_lines
+    from crewplan.output import check_writable
+
+    with refusing_bad_input():
+        check_writable(out)
+        with showing_progress() as progress:
+            plan = pipeline.build(
+                gtfs,
+                tasks=tasks,
+                travel=travel,
+                date=date,
+                routes=options.listed(routes),
+                agencies=agencies or (),
+                route_types=options.route_type_numbers(route_types),
+                depots=depots or (),
+                rules=rules,
+                method=method,
+                time_limit=time_left(time_limit),
+                seed=seed,
+                threads=threads,
+                encoding=encoding,
+                strict=strict,
+                progress=progress,
+            )
+        plan.save(out)
+    for line in warning_lines(plan.record):
+        print(line, file=sys.stderr)
+    print(*summary_lines(plan.record), "", f"Written to {out}; open {out / 'report.html'}.", sep="\n", flush=True)
+    if breaches := breach_lines(plan.record):
+        print(*breaches, sep="\n", file=sys.stderr)
+        raise typer.Exit(BREACHES)

@@ -1,0 +1,17 @@
+"""A time limit covers the whole command, imports included."""
+
+import time
+
+_BEGAN = time.monotonic()
+
+
+def restart_clock() -> None:
+    global _BEGAN
+    _BEGAN = time.monotonic()
+
+
+def time_left(time_limit: float | None) -> float | None:
+    """A limit that is no positive number is passed on, to be refused."""
+    if time_limit is None or not time_limit > 0:
+        return time_limit
+    return max(time_limit - (time.monotonic() - _BEGAN), 1e-3)

@@ -1,0 +1,123 @@
+"""The cells in which the quick pricer keeps one label each, and how it picks that one."""
+
+import numpy as np
+
+from crewplan._jit import lean
+from crewplan.duties.step import NO_LIMIT, Record, record_type, sure_value
+
+MOST_GAP_CLASSES = 6
+SCORE_UNIT = 2.0**22
+LABEL_MASK = 2**32 - 1
+
+GRID = record_type(
+    **dict.fromkeys(("spread", "ages", "stretches", "pieces", "loads", "standings", "per_age", "per_stretch"), "i8"),
+    **dict.fromkeys(("age_scale", "stretch_scale", "stretch_driving_scale", "driving_scale", "work_scale"), "f8"),
+    **dict.fromkeys(("age_shift", "stretch_shift", "load_shift"), "f8"),
+    **dict.fromkeys(("age_price", "stretch_price", "driving_price", "work_price", "rest_price"), "f8"),
+    class_count="i8",
+    class_starts=("i8", (MOST_GAP_CLASSES + 1,)),  # free time from which a gap is of each class; the last is "long"
+    has_parts="?",
+    youngest_to_dominate="i8",
+)
+
+
+def draw_grid(limits: Record, spread: int, dual_rate: float, fineness: float, random: np.random.Generator) -> Record:
+    """Cell edges and prices for resources, new each round: fixed ones have blind spots that the duals learn.
+
+    `dual_rate` is what a second of work is worth on average.
+    """
+    grid = np.zeros(1, GRID)[0]
+    limits_stretch = min(limits.max_stretch, limits.max_stretch_driving) < spread
+    work_limit = min(limits.max_work, spread) if _work_differs_from_spread(limits) else NO_LIMIT
+    limits_load = min(limits.max_driving, work_limit) <= spread
+    grid.spread = spread
+    ages = max(round(fineness * (6 if limits_load else 9)), 2)
+    grid.ages, grid.age_scale = ages + 2, ages / spread
+    grid.stretches = max(round(fineness * 3), 2) + 1 if limits_stretch else 1
+    grid.stretch_scale = (grid.stretches - 1) / limits.max_stretch.clip(1) * (limits.max_stretch < NO_LIMIT)
+    grid.stretch_driving_scale = (grid.stretches - 1) / limits.max_stretch_driving.clip(1)
+    grid.pieces = min(limits.max_pieces, 5) if limits.max_pieces < NO_LIMIT else 1
+    grid.loads = max(round(fineness * 6), 2) + 1 if limits_load else 1
+    grid.driving_scale, grid.work_scale = (grid.loads - 1) / np.clip([limits.max_driving, work_limit], 1, None)
+    grid.has_parts = limits.pattern_count > 0 or limits.min_part < NO_LIMIT or limits.one_sixth
+    owes = limits.meal_count > 0 or limits.rest_total_count > 0 or limits.counts_splits
+    grid.standings = 2 if owes else 1
+    grid.stretches *= 2 if grid.has_parts else 1
+    grid.per_stretch = grid.pieces * grid.loads * grid.standings
+    grid.per_age = grid.stretches * grid.per_stretch
+    grid.youngest_to_dominate = int(np.ceil(limits.min_spread * grid.age_scale))
+
+    grid.age_shift, grid.stretch_shift, grid.load_shift = random.random(3)
+    shares = random.dirichlet([1, limits.counts_driving + 1e-9, (work_limit < NO_LIMIT) + 1e-9])
+    grid.age_price, grid.driving_price, grid.work_price = 1.5 * dual_rate * random.random() * shares
+    grid.stretch_price = 0.3 * dual_rate * random.random() ** 2
+    grid.rest_price = dual_rate * random.random()
+    _set_gap_classes(grid, limits)
+    return grid
+
+
+def _work_differs_from_spread(limits: Record) -> bool:
+    has_unpaid = min(limits.split_gap, limits.unpaid_break) < NO_LIMIT
+    return bool(has_unpaid and (min(limits.max_work, limits.overtime_after) < NO_LIMIT or limits.guarantee > 0))
+
+
+def _set_gap_classes(grid: Record, limits: Record) -> None:
+    least = min(limits.min_change, limits.min_change_in_place)
+    marks = {limits.min_break, limits.min_part, limits.unpaid_break, limits.split_gap, *limits.patterns.ravel()}
+    marks |= set(limits.meals[:, 0])
+    edges = sorted(int(mark) for mark in marks if least < mark < NO_LIMIT)[-MOST_GAP_CLASSES:]
+    grid.class_count = len(edges)
+    grid.class_starts[: len(edges) + 1] = [least, *edges]
+
+
+@lean
+def start_bucket(start: int, grid: Record) -> int:
+    # The constant keeps times before midnight positive, where truncating is rounding down.
+    return int(start * grid.age_scale + grid.age_shift + 4096)
+
+
+@lean
+def cell_of(label: Record, task: Record, limits: Record, grid: Record) -> tuple[int, int]:
+    """The label's stretch bucket, and its place among the cells of that bucket. Lower is better in every part."""
+    used = max(
+        (task.end - label.stretch_start) * grid.stretch_scale, label.stretch_driving * grid.stretch_driving_scale
+    )
+    stretch = int(used + grid.stretch_shift)
+    if grid.has_parts:
+        ahead = 6 * label.paused >= label.driving if limits.one_sixth else label.pattern > 0 or label.paused > 0
+        stretch = 2 * stretch + (0 if ahead else 1)
+    within = max(label.pieces - 1 - max(limits.max_pieces - grid.pieces, 0), 0)
+    if grid.loads > 1:
+        work = task.end - label.start - label.split_time - label.unpaid
+        load = int(max(label.driving * grid.driving_scale, work * grid.work_scale) + grid.load_shift)
+        within = within * grid.loads + min(load, grid.loads - 1)
+    if grid.standings > 1:
+        owes = label.meals != (1 << limits.meal_count) - 1 or label.splits < limits.min_splits
+        if limits.meal_count == 0:
+            owes = owes or label.rest < limits.most_rest
+        spent = limits.min_splits == 0 and label.splits >= limits.max_splits
+        within = 2 * within + (1 if owes or spent else 0)
+    return min(stretch, grid.stretches - 1), within
+
+
+@lean
+def score_of(label: Record, limits: Record, grid: Record) -> float:
+    """The label's value, with a price on what it has used up."""
+    score = sure_value(label, limits) - grid.age_price * label.start
+    score += grid.stretch_price * (label.stretch_driving - label.stretch_start) + grid.driving_price * label.driving
+    if limits.has_gap_rules:
+        score -= grid.work_price * (label.start + label.split_time + label.unpaid)
+        score -= 0.3 * grid.rest_price * (label.rest + min(label.paused, 4 * limits.min_break))
+    return score
+
+
+@lean
+def unpaid_price(limits: Record, grid: Record) -> float:
+    """What a second that is not working time takes off a score."""
+    return grid.work_price + (limits.weight * limits.per_paid if limits.guarantee == 0 else 0.0)
+
+
+@lean
+def packed(score: float) -> int:
+    """A score in the high half of an integer. With a label in the low half, one `min` picks both."""
+    return int(min(max(score, -200.0), 200.0) * SCORE_UNIT) << 32

@@ -1,0 +1,108 @@
+"""Lists legal duties by walking the connection DAG depth first. It counts before it stores anything."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crewplan._jit import jit
+from crewplan.duties.completion import Completions, at_best
+from crewplan.duties.limits import weighted
+from crewplan.duties.step import LABEL, Record, Records, close, extend, open_duty
+from crewplan.duties.work import Floats, Ints, Paths, Variant
+from crewplan.network.connections import Connections
+
+STEPS_PER_DUTY = 400
+"""A walk that tries this many connections for each duty it may list is lost among dead ends, and gives up."""
+
+Pruning = tuple[Record, Floats, Completions, float]
+"""Weighted limits, task duals, completion bounds under both, and the highest reduced cost wanted."""
+
+
+def count_duties(
+    variant: Variant, travel: NDArray[np.int32], connections: Connections, limit: int, pruning: Pruning | None = None
+) -> tuple[int, int] | None:
+    """The number of duties and of their rows in all, or None if there may be more than `limit` duties."""
+    nowhere = Paths(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0))
+    count, size = _walked(variant, travel, connections, limit, pruning, nowhere)
+    return None if count < 0 else (count, size)
+
+
+def list_duties(
+    variant: Variant, travel: NDArray[np.int32], connections: Connections, limit: int, pruning: Pruning | None = None
+) -> Paths | None:
+    if (counted := count_duties(variant, travel, connections, limit, pruning)) is None:
+        return None
+    paths = Paths(np.zeros(counted[0] + 1, np.int64), np.empty(counted[1], np.int32), np.empty(counted[0]))
+    _walked(variant, travel, connections, limit, pruning, paths)
+    return paths
+
+
+def _walked(
+    variant: Variant, travel: NDArray[np.int32], links: Connections, limit: int, pruning: Pruning | None, paths: Paths
+) -> tuple[int, int]:
+    limits, duals, tables, threshold = pruning or (variant.limits, np.zeros(len(variant.tasks)), None, np.inf)
+    # Under a weight of zero a label would forget its cost, so the walk keeps the plain one and weighs it itself.
+    plain = weighted(limits, 1.0, 0.0)
+    stack, steps = np.empty(len(variant.tasks) + 1, LABEL), STEPS_PER_DUTY * max(limit, 10_000)
+    return _walk(variant.tasks, travel, *links, plain, limits, duals, tables, threshold, limit, steps, stack, paths)
+
+
+@jit
+def _walk(
+    tasks: Records,
+    travel: NDArray[np.int32],
+    starts: Ints,
+    successors: Ints,
+    plain: Record,
+    limits: Record,
+    duals: Floats,
+    tables: Completions | None,
+    threshold: float,
+    limit: int,
+    steps: int,
+    stack: Records,
+    paths: Paths,
+) -> tuple[int, int]:
+    cursors, gained = np.empty(len(stack), np.int64), np.empty(len(stack))
+    count = size = 0
+    for first in range(len(tasks)):
+        depth = 0 if open_duty(first, tasks[first], plain, stack[0]) else -1
+        arrived = True
+        while depth >= 0:
+            label = stack[depth]
+            task = tasks[label.task]
+            if arrived:
+                arrived = False
+                gained[depth] = duals[label.task] + (gained[depth - 1] if depth else 0.0)
+                cursors[depth] = starts[label.task]
+                if tables is not None:
+                    gaps = label.value
+                    label.value = limits.weight * gaps - gained[depth]
+                    hopeless = at_best(label, task, limits, tables.shape, tables.after) > threshold
+                    label.value = gaps
+                    if hopeless:
+                        depth -= 1
+                        continue
+                cost = label.value + close(stack, depth, task, plain)
+                if cost < np.inf and limits.offset + limits.weight * cost - gained[depth] <= threshold:
+                    for step in range(depth + 1):
+                        if tasks[stack[step].task].bound_from < 0:
+                            if len(paths.rows):
+                                paths.rows[size] = tasks[stack[step].task].row
+                            size += 1
+                    if len(paths.rows):
+                        paths.costs[count], paths.starts[count + 1] = cost, size
+                    count += 1
+            steps -= 1
+            if count > limit or steps < 0:
+                return -1, -1
+            if cursors[depth] == starts[label.task + 1]:
+                depth -= 1
+                continue
+            later = successors[cursors[depth]]
+            cursors[depth] += 1
+            ride = np.int64(travel[task.destination, tasks[later].origin])
+            if extend(label, task, later, tasks[later], ride, plain, stack[depth + 1]):
+                stack[depth + 1].parent = depth
+                depth += 1
+                arrived = True
+    return count, size

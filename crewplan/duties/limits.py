@@ -1,0 +1,108 @@
+"""Rules as the record that the compiled step reads."""
+
+import numpy as np
+
+from crewplan.duties.step import LIMITS, NO_LIMIT, Record
+from crewplan.rules import Rules
+from crewplan.rules.units import seconds
+
+MOST_SPLITS = 100
+"""A label counts splits in one byte."""
+
+
+def _limit(minutes: float | None, lifted: int = NO_LIMIT) -> int:
+    return lifted if minutes is None else seconds(minutes)
+
+
+def compile_limits(rules: Rules, *, one_sixth: bool = False) -> Record:
+    """With `one_sixth`, the limits of a duty that takes that option instead of ordinary breaks."""
+    limits = np.zeros(1, LIMITS)[0]
+    _set_duty(limits, rules)
+    _set_breaks(limits, rules, one_sixth)
+    _set_rests(limits, rules)
+    _set_pay(limits, rules)
+    breaks, pay = rules.breaks, rules.pay
+    limits.counts_driving = one_sixth or rules.duty.max_driving is not None
+    limits.has_gap_rules = bool(
+        one_sixth
+        or breaks.patterns
+        or breaks.places
+        or breaks.meals
+        or breaks.rest_totals
+        or breaks.travel_counts
+        or pay.per_change
+        or pay.per_travel_minute
+        or min(limits.min_part, limits.split_gap, limits.unpaid_break) < NO_LIMIT
+    )
+    limits.start_matters = any(meal.earliest > 0 and not meal.by_clock for meal in breaks.meals)
+    limits.weight = 1.0
+    return limits
+
+
+def weighted(limits: Record, weight: float, offset: float) -> Record:
+    """A copy under which a duty is worth `offset + weight * cost`."""
+    copy = np.array([limits], LIMITS)[0]
+    copy.weight, copy.offset = weight, offset
+    return copy
+
+
+def without_margins(limits: Record) -> Record:
+    """A copy that leaves breaks unpaid wherever they lie. No duty is dearer under it, or less legal."""
+    copy = weighted(limits, limits.weight, limits.offset)
+    copy.looks_back, copy.unpaid_margin = False, 0
+    return copy
+
+
+def _set_duty(limits: Record, rules: Rules) -> None:
+    duty, changes = rules.duty, rules.changes
+    limits.max_spread, limits.min_spread = _limit(duty.max_spread), _limit(duty.min_spread, 0)
+    limits.max_driving, limits.max_work = _limit(duty.max_driving), _limit(duty.max_work)
+    limits.max_pieces = duty.max_pieces if duty.max_pieces is not None and duty.max_pieces < 2**15 else NO_LIMIT
+    limits.earliest_start, limits.latest_start = _limit(duty.earliest_start, -NO_LIMIT), _limit(duty.latest_start)
+    limits.earliest_end, limits.latest_end = _limit(duty.earliest_end, -NO_LIMIT), _limit(duty.latest_end)
+    limits.split_gap, limits.min_splits = _limit(duty.split_gap), min(duty.min_splits, MOST_SPLITS)
+    limits.max_splits = NO_LIMIT if duty.max_splits is None else min(duty.max_splits, MOST_SPLITS)
+    limits.counts_splits = duty.min_splits > 0 or duty.max_splits is not None
+    limits.min_change = seconds(changes.min_change)
+    limits.min_change_in_place = _limit(changes.min_change_in_place, limits.min_change)
+    limits.max_travel = _limit(changes.max_travel)
+
+
+def _set_breaks(limits: Record, rules: Rules, one_sixth: bool) -> None:
+    breaks = rules.breaks
+    limits.max_stretch, limits.max_stretch_driving = _limit(breaks.max_stretch), _limit(breaks.max_stretch_driving)
+    limits.travel_counts, limits.one_sixth = breaks.travel_counts, one_sixth
+    limits.min_break, limits.min_part = seconds(breaks.min_break), NO_LIMIT
+    if one_sixth:
+        limits.min_break = _limit(breaks.one_sixth_part)
+    elif min(limits.max_stretch, limits.max_stretch_driving) < NO_LIMIT:
+        limits.min_part, limits.pattern_count = _limit(breaks.min_part), len(breaks.patterns)
+        for index, pattern in enumerate(breaks.patterns):
+            limits.patterns[index, : len(pattern)] = [max(seconds(part), 1) for part in pattern]
+
+
+def _set_rests(limits: Record, rules: Rules) -> None:
+    breaks = rules.breaks
+    limits.min_rest, limits.splits_are_rests = seconds(breaks.min_rest), breaks.splits_are_rests
+    limits.meal_count, limits.rest_total_count = len(breaks.meals), len(breaks.rest_totals)
+    for index, meal in enumerate(breaks.meals):
+        window = seconds(meal.earliest), _limit(meal.latest)
+        limits.meals[index] = (seconds(meal.length), seconds(meal.above), *window, meal.by_clock)
+    for index, rest in enumerate(breaks.rest_totals):
+        limits.rest_totals[index] = seconds(rest.above_work), seconds(rest.total)
+    limits.most_rest = limits.rest_totals[:, 1].max()
+
+
+def _set_pay(limits: Record, rules: Rules) -> None:
+    pay = rules.pay
+    limits.unpaid_break, limits.unpaid_margin = _limit(pay.unpaid_break), seconds(pay.unpaid_margin)
+    limits.max_unpaid, limits.max_unpaid_centred = _limit(pay.max_unpaid), _limit(pay.max_unpaid_centred, -1)
+    limits.most_unpaid = max(limits.max_unpaid, limits.max_unpaid_centred)
+    limits.centre_margin, limits.centre_length = seconds(pay.centre_margin), seconds(rules.breaks.min_break)
+    limits.looks_back = pay.unpaid_break is not None and (pay.unpaid_margin > 0 or pay.max_unpaid_centred is not None)
+    limits.guarantee = seconds(pay.guarantee)
+    limits.overtime_after, limits.overtime_extra = _limit(pay.overtime_after), pay.overtime_rate - 1
+    limits.premium_after, limits.premium_rate = _limit(pay.spread_premium_after), pay.spread_premium_rate
+    limits.per_paid, limits.per_spread = pay.per_paid_minute / 60, pay.per_spread_minute / 60
+    limits.per_travel = pay.per_travel_minute / 60
+    limits.per_duty, limits.per_change, limits.per_split = pay.per_duty, pay.per_change, pay.per_split

@@ -1,0 +1,74 @@
+"""What can be said of the work without searching: rows that no duty can hold, separate parts, and quick bounds."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from crewplan.duties.step import NO_LIMIT
+from crewplan.duties.work import Ints, Variant, Work, longest_spread
+
+
+def hopeless_rows(work: Work) -> NDArray[np.bool_]:
+    """Rows that break a limit whatever comes before and after them. There may be more than these."""
+    return np.logical_and.reduce([_hopeless(work, variant) for variant in work.variants])
+
+
+def _hopeless(work: Work, variant: Variant) -> NDArray[np.bool_]:
+    tasks, limits = variant.tasks, variant.limits
+    row, driving = tasks["row"], tasks["end"] - tasks["start"]
+    by_end = np.argsort(tasks["end"], kind="stable")
+    own_start = tasks["start"] - tasks["lead"]
+    latest_before = np.concatenate(([-2 * NO_LIMIT], np.maximum.accumulate(own_start[by_end])))
+    earlier = np.searchsorted(tasks["end"][by_end], tasks["start"], side="right")
+    latest_on, soonest_off = np.maximum(own_start, latest_before[earlier])[work.heads], tasks["soonest_off"][work.ends]
+    unfit = ~tasks["allowed"] | (driving > min(limits.max_stretch, limits.max_stretch_driving))
+    return (
+        (np.bincount(row, unfit) > 0)
+        | (np.bincount(row, driving) > min(limits.max_driving, limits.max_work))
+        | (soonest_off - latest_on > limits.max_spread)
+        | (latest_on < limits.earliest_start)
+        | (soonest_off > limits.latest_end)
+    )
+
+
+def separate_parts(work: Work) -> list[Ints]:
+    """Sets of rows such that no driver can work in two, the smallest first."""
+    tasks, places = work.tasks, len(work.travel)
+    lines = work.timelines
+    linked = np.flatnonzero(np.maximum(tasks["follower"], tasks["bound_to"]) >= 0)
+    after = np.maximum(tasks["follower"], tasks["bound_to"])[linked]
+    near = np.repeat(np.arange(places), np.diff(lines.outward_starts))
+    a = np.concatenate((tasks["origin"], tasks["destination"][linked], near))
+    b = np.concatenate((tasks["destination"], tasks["origin"][after], lines.outward))
+    _, part_of = connected_components(sparse.coo_array((np.ones(len(a)), (a, b)), (places, places)), directed=False)
+    parts = part_of[tasks["origin"][work.heads]]
+    return sorted((np.flatnonzero(parts == part) for part in np.unique(parts)), key=len)
+
+
+def fewest_duties(work: Work) -> int:
+    """From the driving to be done, and from the buses on the road at moments too far apart for one duty."""
+    tasks = work.tasks
+    spread = max(longest_spread(variant) for variant in work.variants)
+    most_driving = max(min(spread, v.limits.max_driving, v.limits.max_work) for v in work.variants)
+    moments = np.unique(tasks["start"])
+    running = np.searchsorted(tasks["start"], moments, "right") - np.searchsorted(
+        np.sort(tasks["end"]), moments, "right"
+    )
+    best = [0]
+    for load, earlier in zip(running.tolist(), np.searchsorted(moments, moments - spread).tolist(), strict=True):
+        best.append(max(best[-1], best[earlier] + load))
+    return max(best[-1], math.ceil(_driving(work) / max(most_driving, 1)), 1)
+
+
+def least_cost(work: Work, duties: int) -> float:
+    """For a plan of at least so many duties, none with a breach."""
+    fields = ("per_duty", "per_paid", "per_spread", "guarantee")
+    per_duty, per_paid, per_spread, guarantee = (min(float(v.limits[f]) for v in work.variants) for f in fields)
+    return duties * per_duty + per_paid * max(_driving(work), duties * guarantee) + per_spread * _driving(work)
+
+
+def _driving(work: Work) -> int:
+    return int((work.tasks["end"] - work.tasks["start"]).sum(dtype=np.int64))

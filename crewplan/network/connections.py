@@ -1,0 +1,88 @@
+"""Which task a driver could do after which: as arrays, and as a networkx DAG."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crewplan.network.values import UNREACHABLE, Network
+from crewplan.rules import Rules
+from crewplan.rules.units import seconds
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Connections(NamedTuple):
+    """Task `t` can be followed by `successors[starts[t]:starts[t + 1]]`, in start order."""
+
+    starts: NDArray[np.int64]
+    successors: NDArray[np.int64]
+
+
+class Reach(NamedTuple):
+    """The loosest limits on two tasks in a row, in seconds."""
+
+    min_change: int
+    max_travel: int
+    max_spread: int
+
+    @classmethod
+    def of(cls, rules: Rules) -> "Reach":
+        each = [rules.for_type(name) for name in rules.types or [None]]
+        changes = [time for own in each for time in (own.changes.min_change, own.changes.min_change_in_place)]
+        return cls(
+            min(seconds(time) for time in changes if time is not None),
+            max(_or_unlimited(own.changes.max_travel) for own in each),
+            max(_or_unlimited(own.duty.max_spread) for own in each),
+        )
+
+
+def _or_unlimited(minutes: float | None) -> int:
+    return UNREACHABLE - 1 if minutes is None else seconds(minutes)
+
+
+def connect(tasks: Any, travel: NDArray[np.int32], reach: Reach, limit: int) -> Connections | None:
+    """None if there are more than `limit`. `tasks` has the columns of `Network.tasks`."""
+    start, end, origin, destination, follower = (
+        np.asarray(tasks[name], np.int64) for name in ("start", "end", "origin", "destination", "follower")
+    )
+    firsts = np.maximum(np.searchsorted(start, end), np.arange(len(start)) + 1)
+    lasts = np.searchsorted(start, start + reach.max_spread, side="right")
+    found, total = [np.empty(0, np.int64)], 0
+    for task, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
+        later = np.arange(first, last)
+        ride = travel[destination[task], origin[later]]
+        free = start[later] - end[task] - ride
+        change = (free >= reach.min_change) & (ride <= reach.max_travel)
+        fits = np.where(later == follower[task], free >= 0, change) & (end[later] - start[task] <= reach.max_spread)
+        found.append(later[fits])
+        if (total := total + len(found[-1])) > limit:
+            return None
+    return Connections(np.cumsum([len(successors) for successors in found]), np.concatenate(found))
+
+
+def as_graph(network: Network, connections: Connections) -> "nx.DiGraph":
+    """Nodes are task numbers, with `start`, `end`, `origin`, `destination`, `block` and `route`.
+
+    Edges have `travel` and `free` time in seconds, and `same_bus` where the second task is the block's next.
+    """
+    import networkx as nx
+
+    tasks, ids = network.tasks, [place.id for place in network.places]
+    graph = nx.DiGraph()
+    for task, row in enumerate(tasks[["start", "end", "origin", "destination", "block", "route"]].to_dict("records")):
+        graph.add_node(task, **row | {"origin": ids[row["origin"]], "destination": ids[row["destination"]]})
+    before, after = np.repeat(np.arange(len(tasks)), np.diff(connections.starts)), connections.successors
+    ride = network.travel[tasks["destination"].to_numpy()[before], tasks["origin"].to_numpy()[after]]
+    free = tasks["start"].to_numpy()[after] - tasks["end"].to_numpy()[before] - ride
+    stays = tasks["follower"].to_numpy()[before] == after
+    edges = zip(*(column.tolist() for column in (before, after, ride, free, stays)), strict=True)
+    graph.add_edges_from((a, b, {"travel": t, "free": f, "same_bus": same}) for a, b, t, f, same in edges)
+    return graph
+
+
+def from_graph(graph: "nx.DiGraph") -> Connections:
+    successors = [sorted(graph.successors(task)) for task in range(len(graph))]
+    flat = np.array([task for later in successors for task in later], np.int64)
+    return Connections(np.cumsum([0, *map(len, successors)]), flat)

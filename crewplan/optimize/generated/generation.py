@@ -1,0 +1,71 @@
+"""Rounds of column generation and elimination."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import numpy as np
+
+from crewplan.optimize.deadline import Deadline
+from crewplan.optimize.generated.master import Master
+from crewplan.optimize.generated.pool import Pool
+
+Result = TypeVar("Result")
+SMALL = 300
+"""With fewer rows, handing a round to threads costs more than it saves."""
+
+
+@dataclass(frozen=True)
+class Crew:
+    """The means of one search. Jobs draw their random numbers before they start, so timing cannot change a result."""
+
+    random: np.random.Generator
+    deadline: Deadline
+    threads: int = 1
+    executor: ThreadPoolExecutor | None = None
+    pressed: threading.Event = field(default_factory=threading.Event)
+    """Set once the clock has changed the course of the search."""
+
+    def out_of_time(self) -> bool:
+        if passed := self.deadline.passed:
+            self.pressed.set()
+        return passed
+
+    def run(self, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+        if self.executor is None or len(jobs) < 2:
+            return [job() for job in jobs]
+        return [future.result() for future in [self.executor.submit(job) for job in jobs]]
+
+    def seed(self) -> int:
+        return int(self.random.integers(2**31))
+
+    def solo(self) -> "Crew":
+        """For a job that is itself one of several."""
+        return Crew(np.random.default_rng(self.seed()), self.deadline, pressed=self.pressed)
+
+    def for_share(self, fraction: float) -> "Crew":
+        """For a phase that may take that share of the time that is left."""
+        return replace(self, deadline=self.deadline.share(fraction))
+
+
+def generate(master: Master, crew: Crew) -> float:
+    """One round. Returns the least reduced cost that pricing found."""
+    seed = crew.seed()
+
+    def solve() -> Pool:
+        master.solve(seed)
+        return Pool.empty()
+
+    if crew.executor is None or master.row_count < SMALL:
+        solve()
+        prices = master.prices
+        found = Pool.of([job() for job in master.source.searches(prices, crew.random, 1)])
+    else:
+        # The master moves on while pricing works on its last duals.
+        prices = master.prices
+        found = Pool.of(crew.run([solve, *master.source.searches(prices, crew.random, crew.threads)]))
+    master.eliminate()
+    master.add(found)
+    return float(prices.reduced_costs(found).min(initial=0.0))

@@ -1,0 +1,108 @@
+"""The restricted master: a pool of columns with an approximate LP solution, growing by generation, kept small by
+elimination."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from crewplan.optimize.columns import Flags, Floats, Ints
+from crewplan.optimize.generated.chains import followed_to_the_end
+from crewplan.optimize.generated.descent import descend
+from crewplan.optimize.generated.pool import Pool
+from crewplan.optimize.generated.problem import Objective, Quotas
+from crewplan.optimize.generated.source import ColumnSource, Prices
+
+COLUMNS_PER_ROW = 8
+UNCOVERED = 6.0
+"""What the LP pays for leaving a row out, or for missing a quota by one."""
+T = dict(floor=0.0, rho=0.015, updates=10, sweeps=5, keep=8)
+
+
+@dataclass
+class Master:
+    source: ColumnSource
+    objective: Objective
+    quotas: Quotas
+    duals: Floats
+    ceiling: Floats
+    """The price of leaving each row out."""
+    quota_duals: Floats
+    pool: Pool = field(default_factory=Pool.empty)
+    amounts: Floats = field(default_factory=lambda: np.empty(0))
+    error: float = 1.0
+
+    @staticmethod
+    def start(source: ColumnSource, objective: Objective, quotas: Quotas, duals: Floats) -> "Master":
+        master = Master(source, objective, quotas, duals.copy(), np.full(len(duals), UNCOVERED), np.zeros(len(quotas)))
+        master.add(source.alone())
+        return master
+
+    @property
+    def row_count(self) -> int:
+        return len(self.duals)
+
+    @property
+    def prices(self) -> Prices:
+        offsets = self.objective.per_column - self.quota_duals @ self.quotas.matrix
+        return Prices(self.duals.copy(), offsets, self.objective.weight)
+
+    @property
+    def value(self) -> float:
+        """The dual objective. It is a bound only with a certificate."""
+        return float(self.duals.sum() + self.quota_duals @ self.quotas.least)
+
+    def copy(self) -> "Master":
+        return replace(self, duals=self.duals.copy(), quota_duals=self.quota_duals.copy(), amounts=self.amounts.copy())
+
+    def recast(self, objective: Objective, quotas: Quotas) -> "Master":
+        """A warm copy for another objective, and for quotas that begin as these do."""
+        before, after = (float(each.of(self.pool) @ self.amounts) for each in (self.objective, objective))
+        scale = after / before if before > 0 else 1.0
+        quota_duals = np.append(self.quota_duals, np.zeros(len(quotas)))[: len(quotas)] * scale
+        return replace(
+            self.copy(), objective=objective, quotas=quotas, duals=self.duals * scale, quota_duals=quota_duals
+        )
+
+    def add(self, columns: Pool, amount: float = 0.0) -> None:
+        marks = columns.fingerprints(self.row_count)
+        _, first = np.unique(marks, return_index=True)
+        known = np.append(np.sort(self.pool.fingerprints(self.row_count)), np.iinfo(np.int64).max)
+        new = first[known[np.searchsorted(known, marks[first])] != marks[first]]
+        self.pool = Pool.of([self.pool, columns.take(new)])
+        self.amounts = np.concatenate((self.amounts, np.full(len(new), amount)))
+
+    def eliminate(self) -> None:
+        """Drop the unused columns of highest reduced cost."""
+        room = T["keep"] * self.row_count + 200
+        if len(self.pool) > 1.2 * room:
+            reduced = np.where(self.amounts > 0, -np.inf, self.prices.reduced_costs(self.pool))
+            kept = reduced <= np.partition(reduced, room)[room]
+            self.pool, self.amounts = self.pool.take(kept), self.amounts[kept]
+
+    def solve(self, seed: int, updates: int = 0, sweeps: int = 0, rho: float = 0) -> None:
+        pool, quotas = self.pool, self.quotas
+        rho, updates, sweeps = rho or T["rho"], updates or T["updates"], sweeps or T["sweeps"]
+        self.error = descend(
+            *(pool.starts, pool.rows, self.objective.of(pool), pool.kinds, self.amounts),
+            *(self.duals, T["floor"], self.ceiling),
+            *(quotas.matrix, quotas.least, self.quota_duals, UNCOVERED / 2),
+            *(rho, updates, sweeps, seed),
+        )
+
+    def restricted(self, kept_rows: Flags, joins: Ints, quotas: Quotas) -> "Master":
+        """The master of `source.restricted`, warm from this one."""
+        head = np.arange(self.row_count)
+        head[joins[:, 1]] = joins[:, 0]
+        head = followed_to_the_end(head)
+        left = kept_rows & (head == np.arange(self.row_count))
+        pool, index = self.pool.restricted(kept_rows, joins)
+        return Master(
+            self.source.restricted(kept_rows, joins),
+            self.objective,
+            quotas,
+            np.bincount(head, self.duals, self.row_count)[left],
+            np.bincount(head, self.ceiling, self.row_count)[left],
+            self.quota_duals.copy(),
+            pool,
+            self.amounts[index],
+        )

@@ -1,0 +1,106 @@
+"""What is minimised, and under which side constraints."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from crewplan.optimize.columns import Flags, Floats
+from crewplan.optimize.generated.pool import Pool
+from crewplan.optimize.generated.source import ColumnSource
+
+COST_SHARE = 0.25
+"""What a typical column's cost weighs beside its count of 1. It breaks the ties that make a unit-cost LP slow."""
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A column is worth `per_column + weight * cost`. The master works best when that is near 1."""
+
+    per_column: float
+    weight: float
+
+    def of(self, pool: Pool) -> Floats:
+        return self.per_column + self.weight * pool.costs
+
+
+COUNT = Objective(1.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Quotas:
+    """Rows `matrix @ (columns chosen of each kind) >= least`. A row holds at most two different values."""
+
+    matrix: Floats
+    least: Floats
+
+    @staticmethod
+    def none(kind_count: int) -> "Quotas":
+        return Quotas(np.zeros((0, kind_count)), np.zeros(0))
+
+    def __len__(self) -> int:
+        return len(self.least)
+
+    def after(self, chosen: Pool) -> "Quotas":
+        """What is left for the other columns."""
+        counts = np.bincount(chosen.kinds, minlength=self.matrix.shape[1])
+        return replace(self, least=self.least - self.matrix @ counts)
+
+    def with_count(self, least: int) -> "Quotas":
+        return Quotas(np.vstack((self.matrix, np.ones(self.matrix.shape[1]))), np.append(self.least, least))
+
+    def shortfall(self, chosen: Pool) -> float:
+        short = self.after(chosen).least
+        return float(short[short > 1e-7].sum())
+
+
+class Rank(NamedTuple):
+    """Orders solutions, the best first."""
+
+    left_out: int
+    shortfall: float
+    first: float
+    second: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Cover each row once. Only a row that has no column of its own may be left out, and as few as can be."""
+
+    source: ColumnSource
+    quotas: Quotas
+    count_first: bool
+    """The fewest columns and then the least cost, or the other way round."""
+    typical_cost: float
+
+    @cached_property
+    def alone(self) -> Pool:
+        """The cheapest column of one row, for each row that has one."""
+        pool = self.source.alone()
+        order = np.lexsort((pool.costs, pool.rows))
+        return pool.take(order[np.unique(pool.rows[order], return_index=True)[1]])
+
+    @cached_property
+    def may_be_left_out(self) -> Flags:
+        return np.bincount(self.alone.rows, minlength=self.source.row_count) == 0
+
+    @property
+    def objective(self) -> Objective:
+        """One number that orders solutions as `rank` does, but for extreme trades of count against cost."""
+        if self.typical_cost <= 0:
+            return COUNT
+        return (
+            Objective(1.0, COST_SHARE / self.typical_cost)
+            if self.count_first
+            else Objective(0.0, 1 / self.typical_cost)
+        )
+
+    def completed(self, chosen: Pool) -> Pool:
+        covered = np.bincount(chosen.rows, minlength=self.source.row_count) > 0
+        return Pool.of([chosen, self.alone.take(~covered[self.alone.rows])])
+
+    def rank(self, chosen: Pool) -> Rank:
+        figures = len(chosen), round(float(chosen.costs.sum()), 6)
+        first, second = figures if self.count_first else reversed(figures)
+        return Rank(self.source.row_count - len(chosen.rows), round(self.quotas.shortfall(chosen), 6), first, second)
