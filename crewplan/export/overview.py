@@ -38,7 +38,7 @@ def figures(record: PlanRecord) -> list[Figure]:
         Figure("Drivers", f"{summary.duties:,}", "one for each duty of the day"),
         _bound(record),
         Figure("Paid hours", f"{summary.paid_minutes / 60:,.1f}", average),
-        Figure("Efficiency", "–" if share is None else f"{share:.1%}", "of paid time is in charge of a bus"),
+        Figure("Efficiency", "–" if share is None else f"{share:.1%}", "of paid time is with a bus"),
         Figure("Trips" if record.date else "Tasks", f"{summary.trips:,}", driving),
     ]
     if summary.buses:

@@ -1,5 +1,7 @@
 """Times and counts as people read them."""
 
+from functools import lru_cache
+
 DAY = 86_400
 
 KINDS = {
@@ -12,6 +14,7 @@ KINDS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def clock(seconds: int) -> str:
     """`07:05`, with seconds if there are any. Hours pass 24 at night, and the evening before is `23:50 (-1)`."""
     if seconds < 0:

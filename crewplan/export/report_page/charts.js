@@ -1,10 +1,11 @@
 /** The duty chart, the block chart and the two plots. */
 
+const MOST_STICKY_ROWS = 5;
 const percent = (time) => (100 * (time - DAY_START)) / (DAY_END - DAY_START);
 
-function bar(kind, start, end, title, ...children) {
+function bar(kind, start, end, title, text) {
   const style = `left:${percent(start).toFixed(2)}%;width:${(percent(end) - percent(start)).toFixed(2)}%`;
-  return el("i", { class: kind, style, title }, children);
+  return el("i", { class: kind, style, title }, text && el("span", {}, text));
 }
 
 function reliefMark(time, off, on) {
@@ -17,7 +18,7 @@ function dutyBars(duty) {
   const events = duty.events.filter((event) => !(event.kind === "break" && isSplit(duty, event)));
   const bars = events.map((event) => {
     const where = event.from === event.to ? event.from : `${event.from} → ${event.to}`;
-    const text = event.kind === "break" ? "B" : event.route?.length <= 4 && event.route;
+    const text = event.kind === "break" ? "B" : event.route;
     return bar(event.kind, event.start, event.end, `${nameOf(duty, event)}, ${span(event)}, ${where}`, text);
   });
   const marks = duty.pieces.map((piece) => [
@@ -25,6 +26,10 @@ function dutyBars(duty) {
     piece.relievedBy && reliefMark(piece.end, piece, piece.relievedBy),
   ]);
   return [onDuty, bars, marks.flat()];
+}
+
+function blockBars(pieces) {
+  return [bar("waiting", pieces[0].start, pieces.at(-1).end, "Standing"), pieces.map(pieceBars)];
 }
 
 function pieceBars(piece) {
@@ -74,15 +79,25 @@ class Chart {
     this.rows.forEach((row, item) => (row.hidden = !shown.has(item)));
   }
 
-  /** Marks the rows of `items`, and scrolls the chart, but not the page, to that of `current`. */
+  /** Marks the rows of `items`, which then stick to the chart's edges instead of scrolling out of sight. */
   mark(items, current) {
-    for (const row of this.box.querySelectorAll("[aria-selected=true]")) row.setAttribute("aria-selected", false);
-    for (const item of items) {
-      this.draw(item);
-      this.rows.get(item).setAttribute("aria-selected", true);
+    for (const row of this.box.querySelectorAll("[aria-selected=true]")) {
+      row.setAttribute("aria-selected", false);
+      row.removeAttribute("style");
     }
-    this.current = current;
-    const row = this.rows.get(current);
+    this.goTo(current);
+    this.items.filter((item) => items.includes(item)).forEach((item, at, { length }) => {
+      const row = this.rows.get(item);
+      this.draw(item);
+      row.setAttribute("aria-selected", true);
+      if (length <= MOST_STICKY_ROWS) row.style = `position:sticky;--above:${at + 1};--below:${length - at - 1}`;
+    });
+  }
+
+  /** Scrolls the chart, but not the page. */
+  goTo(item) {
+    this.current = item;
+    const row = this.rows.get(item);
     if (!row || row.hidden) return this.box.removeAttribute("aria-activedescendant");
     this.box.setAttribute("aria-activedescendant", row.id);
     const [highest, lowest] = [row.offsetTop - 2 * row.offsetHeight, row.offsetTop + 2 * row.offsetHeight];
@@ -99,7 +114,7 @@ class Chart {
 
 function profilePlot() {
   const peak = (points) => points.reduce((most, [, count]) => Math.max(most, count), 0);
-  const line = (name, points) => ({ name: `${name} (peak ${peak(points)})`, points: [[DAY_START, 0], ...points] });
+  const line = (name, points) => ({ name: `${name} (peak ${peak(points).toLocaleString("en")})`, points: [[DAY_START, 0], ...points] });
   const series = [line("Drivers on duty", DATA.drivers), line("Buses in service", DATA.buses)];
   const label = series.map((each) => each.name).join(" and ");
   return stepPlot({ series, label, xRange: [DAY_START, DAY_END], xStep: HOUR_STEP, xText: clock });

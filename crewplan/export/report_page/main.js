@@ -13,7 +13,7 @@ const dutyChart = new Chart("duty-chart", DUTIES, {
 const blockChart = new Chart("block-chart", [...BLOCKS.values()], {
   name: (pieces) => pieces[0].block,
   label: (pieces) => `Block ${pieces[0].block}: ${pieces.map((piece) => piece.duty.id).join(", ")}`,
-  bars: (pieces) => pieces.map(pieceBars),
+  bars: blockBars,
 });
 let chosen = { duty: null, piece: null };
 
