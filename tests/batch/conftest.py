@@ -1,6 +1,9 @@
+import shutil
+
 import pytest
 
 from crewplan.ingest import download
+from tests.batch.helpers import batch, finish, write_pipeline
 from tests.batch.server import publishing
 from tests.feeds import DEMO
 
@@ -12,3 +15,25 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setattr(download, "RETRY_PAUSES", (0, 0))
     with publishing(DEMO.read_bytes()) as running:
         yield running
+
+
+def three_jobs(folder):
+    shutil.copy(DEMO, folder / "feed.zip")
+    write_pipeline(folder, 'name = "a"\nroutes = "1"', 'name = "b"\nroutes = "2"', 'name = "c"\nroutes = "3"')
+    return folder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Holds a pipeline of three small jobs."""
+    return three_jobs(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def unbroken(tmp_path_factory):
+    """That pipeline's folder after a run in which nothing went wrong."""
+    folder = three_jobs(tmp_path_factory.mktemp("unbroken"))
+    with batch(folder, "--workers", 1) as process:
+        code, events = finish(process)
+    assert code == 0, events
+    return folder

@@ -1,0 +1,1 @@
+"""Pipelines of many builds and rosters: resumable, in local processes or on Dask."""

@@ -1,0 +1,56 @@
+"""One run of a pipeline, and what can come of it."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from crewplan.rules import Rules
+
+EACH_DAY_TYPE = "each-day-type"
+
+Status = Literal["planned", "unchanged", "breaches", "failed", "unfinished"]
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    kind: str
+    """Either build or roster."""
+    inputs: dict[str, str]
+    """A path, or the feed's address, for each of `gtfs`, `tasks`, `travel` and `drivers` that is given."""
+    rules: Rules
+    options: dict[str, Any]
+    """The other arguments of `build` or `build_roster`."""
+    timeout: float
+    memory_mb: float | None = None
+
+    @property
+    def is_each_day_type(self) -> bool:
+        return bool(self.options.get("date") == EACH_DAY_TYPE)
+
+
+class Figures(BaseModel):
+    """Of a day's plan, or the sums over a roster's days."""
+
+    model_config = ConfigDict(frozen=True)
+
+    date: dt.date | None
+    trips: int
+    left_out: int
+    duties: int
+    duties_lower_bound: int
+    paid_minutes: float
+    warnings: int
+    lines: int | None = None
+    breaches: tuple[str, ...] = ()
+
+
+class JobFailed(Exception):
+    """Why a job has no new results. `detail` is for the log only: a traceback, say."""
+
+    def __init__(self, cause: str, detail: str = "") -> None:
+        super().__init__(cause, detail)
+        self.cause = cause
+        self.detail = detail
