@@ -107,7 +107,9 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         for times in args.times:
             feed = args.feed if times == 1 else repeated(args.feed, times, Path(folder) / "feed.zip")
-            best = {name: min(in_new_process(measure, name, feed, date) for _ in range(args.runs)) for name in READERS}
+            # Readers take turns, so that a busy spell on the machine hits all alike.
+            rounds = [{name: in_new_process(measure, name, feed, date) for name in READERS} for _ in range(args.runs)]
+            best = {name: min(runs[name] for runs in rounds) for name in READERS}
             for name, run in best.items():
                 print(f"{times:>4}x {name:<10} {run.cpu:6.2f} {run.wall:7.2f} {run.megabytes:8.0f} {run.trips:8}")
             per_copy.append(best["crewplan"].cpu / times)

@@ -12,8 +12,8 @@ from crewplan.ingest import limits
 from crewplan.ingest.codepages import guess_code_page
 from crewplan.notices import Notices
 
-CHUNK_BYTES = 1 << 21
-_CHUNKS_KEPT = 32
+CHUNK_BYTES = 1 << 22
+_CHUNKS_KEPT = 64
 _SAMPLE_BYTES = 20_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -162,7 +162,7 @@ def _survey(file: TextFile) -> tuple[TextFile, list[bytes]]:
     for chunk in file.chunks():
         kept += [chunk] if len(kept) < _CHUNKS_KEPT else []
         unicode = unicode or _marked_encoding(chunk, file.name)
-        lines += max((chunk.count(end) for end in (b"\n", b"\r") if end in chunk), default=0)
+        lines += max(chunk.count(end) if end in chunk else 0 for end in (b"\n", b"\r"))
         if lines > file.max_lines + 1:
             raise InputError(f"has more than the limit of {file.max_lines:,} rows", file.name)
         if unicode != "utf-8" or sampled > _SAMPLE_BYTES:
