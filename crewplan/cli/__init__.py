@@ -13,6 +13,7 @@ from crewplan.cli.build import build
 from crewplan.cli.check import check
 from crewplan.cli.compare import compare
 from crewplan.cli.inspect import inspect
+from crewplan.cli.roster import roster
 from crewplan.cli.rules import rules
 from crewplan.cli.solve import solve
 from crewplan.cli.timing import restart_clock
@@ -35,6 +36,7 @@ def _options(
 
 
 app.command()(build)
+app.command()(roster)
 app.command()(check)
 app.command()(compare)
 app.command()(inspect)

@@ -1,0 +1,114 @@
+"""`crewplan roster`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from crewplan.cli import options
+from crewplan.cli.exits import BREACHES, refusing_bad_input
+from crewplan.cli.progress import showing_progress
+from crewplan.cli.timing import time_left
+from crewplan.errors import InputError
+
+if TYPE_CHECKING:
+    from crewplan.export.overview import Alert
+    from crewplan.export.roster.view import RosterView
+
+CASES_SHOWN = 10
+
+
+def roster(
+    gtfs: options.Gtfs = None,
+    week_of: Annotated[
+        str | None,
+        typer.Option(
+            "--week-of", "--date", metavar="YYYY-MM-DD", help="Any date of the week. Default: a typical week."
+        ),
+    ] = None,
+    rotating: Annotated[bool, typer.Option("--rotating", help="Make one cycle that everyone works through.")] = False,
+    drivers: Annotated[
+        Path | None,
+        typer.Option(metavar="CSV", help="Give the lines to these people: driver_id,depot,contract_hours,unavailable."),
+    ] = None,
+    travel: options.Travel = None,
+    routes: options.Routes = None,
+    agencies: options.Agencies = None,
+    route_types: options.RouteTypes = None,
+    depots: options.Depots = None,
+    rules: options.RulesSource = None,
+    method: options.Method = "auto",
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    encoding: options.Encoding = None,
+    strict: options.Strict = False,
+    out: options.Out = options.DEFAULT_OUT,
+) -> None:
+    """Plan each day of a week, and pack the duties into the fewest weekly lines of work."""
+    from crewplan.export.roster import overview
+    from crewplan.export.roster.view import RosterView
+    from crewplan.output import check_writable
+    from crewplan.rostering import build_roster
+
+    with refusing_bad_input():
+        if gtfs is None:
+            raise InputError("give a feed (--gtfs)")
+        check_writable(out)
+        with showing_progress() as progress:
+            result = build_roster(
+                gtfs,
+                week_of=week_of,
+                rotating=rotating,
+                drivers=drivers,
+                travel=travel,
+                routes=options.listed(routes),
+                agencies=agencies or (),
+                route_types=options.route_type_numbers(route_types),
+                depots=depots or (),
+                rules=rules,
+                method=method,
+                time_limit=time_left(time_limit),
+                seed=seed,
+                threads=threads,
+                encoding=encoding,
+                strict=strict,
+                progress=progress,
+            )
+        result.save(out)
+    view = RosterView(result.record, {date: plan.record for date, plan in result.plans.items()})
+    for warning in view.record.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    print(*_summary_lines(view), "", f"Written to {out}; open {out / 'report.html'}.", sep="\n", flush=True)
+    if breaches := overview.breaches(view):
+        print(*(line for alert in breaches for line in _listed(alert)), sep="\n", file=sys.stderr)
+        raise typer.Exit(BREACHES)
+
+
+def _summary_lines(view: "RosterView") -> list[str]:
+    from crewplan.export.roster import overview
+
+    lines = ["", overview.title_of(view)]
+    lines += [f"  {label:<16} {value:>9}  {note}" for label, value, note in overview.figures(view)]
+    lines += [f"  {overview.run_of(view)}", "", f"  {'Day':<14} {'Trips':>7} {'Duties':>7} {'Bound':>7}"]
+    for date in view.dates:
+        if plan := view.plans.get(date):
+            counts = (plan.summary.trips, plan.summary.duties, plan.summary.duties_lower_bound)
+            lines.append(f"  {date:%a} {date} " + " ".join(f"{count:>7,}" for count in counts))
+        else:
+            lines.append(f"  {date:%a} {date}   no service")
+    lines += (line for alert in overview.gaps(view) for line in _listed(alert))
+    if spare := [driver.id for driver in view.spare_drivers]:
+        more = f" and {len(spare) - CASES_SHOWN:,} more" if len(spare) > CASES_SHOWN else ""
+        lines += ["", f"Drivers without a line: {', '.join(spare[:CASES_SHOWN])}{more}"]
+    if assumptions := view.record.assumptions:
+        lines += ["", "Assumed", *(f"  {each.text} Override: {each.option}" for each in assumptions)]
+    return lines
+
+
+def _listed(alert: "Alert") -> list[str]:
+    lines = ["", f"{alert.heading}:", *(f"  {case}" for case in alert.cases[:CASES_SHOWN])]
+    if (more := len(alert.cases) - CASES_SHOWN) > 0:
+        lines.append(f"  and {more:,} more, listed in report.html")
+    return lines

@@ -1,0 +1,1 @@
+"""A roster as tables, a workbook, a report and a plot."""

@@ -1,0 +1,1 @@
+"""Duties into weekly lines of work. Nothing here knows of feeds."""

@@ -1,0 +1,48 @@
+"""One list of depots for the whole week."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from crewplan.network import Network
+from crewplan.network.geometry import straight_km, unit_vectors
+from crewplan.network.names import folded
+from crewplan.roster.record import Depot
+
+SAME_DEPOT_KM = 1.0
+_POSITION = re.compile(r"(-?\d+(?:\.\d+)?)\s*,\s*(-?\d+(?:\.\d+)?)")
+
+
+def depots_of(network: Network) -> tuple[Depot, ...]:
+    places = [network.places[depot.place] for depot in network.depots]
+    uses = Counter(place.name for place in places)
+    return tuple(
+        Depot(
+            name=place.name if uses[place.name] == 1 else f"{place.name} ({(*place.stop_ids, place.id)[0]})",
+            lat=place.lat or 0,
+            lon=place.lon or 0,
+            stop_ids=place.stop_ids,
+        )
+        for place in places
+    )
+
+
+def nearest(depots: Sequence[Depot], lat: float, lon: float) -> Depot:
+    return min(depots, key=lambda depot: _km(depot, lat, lon))
+
+
+def named(depots: Sequence[Depot], text: str) -> Depot | None:
+    """The depot with this stop id, name or "LAT,LON"."""
+    by_stop = (depot for depot in depots if text in depot.stop_ids)
+    by_name = (depot for depot in depots if folded(text) in map(folded, (depot.name, *depot.stop_ids)))
+    if found := next(by_stop, None) or next(by_name, None):
+        return found
+    if position := _POSITION.fullmatch(text):
+        lat, lon = map(float, position.groups())
+        depot = nearest(depots, lat, lon)
+        return depot if _km(depot, lat, lon) <= SAME_DEPOT_KM else None
+    return None
+
+
+def _km(depot: Depot, lat: float, lon: float) -> float:
+    return float(straight_km(unit_vectors(depot.lat, depot.lon)[None], unit_vectors(lat, lon))[0])

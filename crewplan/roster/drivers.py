@@ -1,0 +1,133 @@
+"""Reading drivers.csv."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+
+import pandas as pd
+
+from crewplan.errors import InputError
+from crewplan.ingest.clock import to_date
+from crewplan.ingest.table import TableSource, read_table
+from crewplan.notices import Notices
+from crewplan.roster.depots import named
+from crewplan.roster.record import WEEKDAYS, Depot, Driver
+
+HEADINGS = {
+    "driver_id": ("id", "driver", "employee", "employee_id", "staff_id", "badge"),
+    "name": ("driver_name", "full_name"),
+    "depot": ("garage", "home_depot", "depot_id"),
+    "contract_hours": ("hours", "max_hours", "weekly_hours", "hours_per_week", "contracted_hours"),
+    "unavailable": ("days_unavailable", "unavailable_days", "days_off"),
+}
+ALIASES = {alias: name for name, aliases in HEADINGS.items() for alias in (name, *aliases)}
+HOURS_IN_A_WEEK = 168
+
+_HOURS = re.compile(r"(\d{1,4}(?:[.,]\d{1,2}0{0,6})?)\s*(?:h|hrs?|hours?)?|(\d{1,4})[:h]([0-5]\d)(?::00)?")
+_DAY = r"\d{4}[-/.]\d\d?[-/.]\d\d?(?:[ t]00:00(?::00)?)?|\d{8}|[a-z]+\.?"
+_DAYS = re.compile(rf"[\s,;|/&+]*(?:and\s+)?({_DAY})(?:\s*(?:\.\.|[-–~]|\bto\b)\s*({_DAY}))?[\s,;|/&+]*")
+_FULL_NAMES = ("mondays", "tuesdays", "wednesdays", "thursdays", "fridays", "saturdays", "sundays")
+_HOW = "write weekdays or dates, such as Sat Sun, Mon-Wed, 2026-03-09 or 2026-03-09..2026-03-13"
+
+
+def read_drivers(
+    source: TableSource,
+    depots: Sequence[Depot],
+    week: Sequence[dt.date],
+    *,
+    encoding: str | None = None,
+    notices: Notices | None = None,
+) -> tuple[Driver, ...]:
+    """The drivers, with those of their dates unavailable that lie in `week`."""
+    notices = notices or Notices()
+    file = "the table of drivers" if isinstance(source, pd.DataFrame) else source
+    table = _table(source, encoding, notices)
+    unread = [name for name in table if name not in HEADINGS]
+    notices.warn("unread_driver_columns", f"Drivers' columns other than {', '.join(HEADINGS)} are not read", unread)
+    drivers: dict[str, Driver] = {}
+    for line, row in zip(table.index, table.to_dict("records"), strict=True):
+        try:
+            if (driver := _driver(row, depots, week)).id in drivers:
+                raise ValueError(f"driver {driver.id!r} is listed twice")
+        except ValueError as error:
+            raise InputError(str(error), file, line) from None
+        drivers[driver.id] = driver
+    if not drivers:
+        raise InputError("lists no drivers", file)
+    return tuple(drivers.values())
+
+
+def _table(source: TableSource, encoding: str | None, notices: Notices) -> pd.DataFrame:
+    try:
+        return read_table(source, ["driver_id"], aliases=ALIASES, encoding=encoding, notices=notices)
+    except InputError:
+        with suppress(InputError):  # A list without ids goes by its names.
+            table = read_table(source, ["name"], aliases=ALIASES, encoding=encoding, notices=notices)
+            return table.rename(columns={"name": "driver_id"}) if "driver_id" not in table else table
+        raise
+
+
+def _driver(row: dict[str, str], depots: Sequence[Depot], week: Sequence[dt.date]) -> Driver:
+    if not row["driver_id"]:
+        raise ValueError("driver_id is empty")
+    weekdays, dates = _unavailable(row.get("unavailable", ""), week)
+    return Driver(
+        id=row["driver_id"],
+        name=row.get("name") or None,
+        depot=_depot(row["depot"], depots) if row.get("depot") else None,
+        contract_minutes=_minutes(row["contract_hours"]) if row.get("contract_hours") else None,
+        unavailable_weekdays=tuple(WEEKDAYS[day] for day in sorted(weekdays)),
+        unavailable_dates=tuple(sorted(dates)),
+    )
+
+
+def _depot(text: str, depots: Sequence[Depot]) -> str:
+    if depot := named(depots, text):
+        return depot.name
+    known = ", ".join(repr(depot.name) for depot in depots)
+    raise ValueError(
+        f"depot {text[:60]!r} is not among this roster's depots ({known}); "
+        "give its name or stop id, add it with --depot, or leave the cell empty for any depot"
+    )
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).lower()
+
+
+def _minutes(text: str) -> float:
+    match = _HOURS.fullmatch(_plain(text))
+    if not match:
+        raise ValueError(f"contract_hours {text[:60]!r} is not a number of hours, such as 40, 37.5 or 37:30")
+    minutes = round(60 * float(match[1].replace(",", ".")), 2) if match[1] else 60 * int(match[2]) + int(match[3])
+    if minutes > 60 * HOURS_IN_A_WEEK:
+        raise ValueError(f"contract_hours {text!r} is more than the {HOURS_IN_A_WEEK} hours of a week")
+    return minutes
+
+
+def _unavailable(text: str, week: Sequence[dt.date]) -> tuple[set[int], set[dt.date]]:
+    weekdays: set[int] = set()
+    dates: set[dt.date] = set()
+    rest = "" if _plain(text) in ("-", "–", "none") else _plain(text)
+    while rest:
+        match = _DAYS.match(rest)
+        first, last = (_day(match[1]), _day(match[2] or match[1])) if match else (None, None)
+        if match and isinstance(first, int) and isinstance(last, int):
+            weekdays.update((first + step) % 7 for step in range((last - first) % 7 + 1))
+        elif match and isinstance(first, dt.date) and isinstance(last, dt.date) and first <= last:
+            dates.update(date for date in week if first <= date <= last)
+        else:
+            raise ValueError(
+                f"unavailable {(match[0] if match else rest).strip(' ,;')[:60]!r} is not understood; {_HOW}"
+            )
+        rest = rest[match.end() :]
+    return weekdays, dates
+
+
+def _day(word: str) -> int | dt.date | None:
+    with suppress(ValueError):
+        return to_date(word.upper())
+    word = word.removesuffix(".")
+    return next((day for day, name in enumerate(_FULL_NAMES) if len(word) > 1 and name.startswith(word)), None)

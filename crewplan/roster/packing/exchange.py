@@ -1,0 +1,130 @@
+"""Local search. A step cuts some days out of many lines and deals them out again, as one assignment problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from crewplan.optimize.deadline import Deadline
+from crewplan.roster.packing.scoring import exchange_scores, line_scores, no_demands
+from crewplan.roster.packing.week import DAYS, EVERY_DAY, HOUR, OFF, PAID, Floats, Grid, Week, totals
+
+ROWS_A_STEP = 64
+SMALL_CYCLE = 8
+"""A shorter cycle has too few lines that are not neighbours, so it also tries plain swaps."""
+STEPS_TO_A_KICK = 60
+GUIDED_STEPS = 40
+ILLEGAL = 1e13
+RUNS_OF_DAYS = [(run << first | run >> DAYS - first) & EVERY_DAY for run in (1, 3, 7) for first in range(DAYS)]
+
+
+@dataclass(frozen=True)
+class Exchange:
+    week: Week
+    random: np.random.Generator
+
+    def repaired(self, grid: Grid, patience: int, deadline: Deadline) -> tuple[Grid, bool]:
+        """The grid with the least excess found, and whether it is legal. `patience` counts steps without a gain."""
+        demands = no_demands(len(grid))
+        best, least, idle, guided = grid, np.inf, 0, True
+        while True:
+            _, excess, _ = line_scores(self.week, grid, demands)
+            idle = 0 if excess.sum() < 0.99 * least else idle + 1
+            if excess.sum() < least:
+                best, least = grid, excess.sum()
+            if least == 0 or idle > patience or deadline.passed:
+                return best, least == 0
+            # Comfort breaks ties while that leads somewhere. After that chance does, to cross level ground.
+            guided = guided and idle < GUIDED_STEPS
+            if idle % STEPS_TO_A_KICK == STEPS_TO_A_KICK - 1:
+                grid = self._swapped(grid, excess)
+            elif self._tries_swap(grid):
+                trial = self._swapped(grid, excess)
+                grid = trial if line_scores(self.week, trial, demands)[1].sum() <= excess.sum() else grid
+            else:
+                rows, days = self._rows(len(grid), excess > 0), self._days()
+                cost, discomfort = exchange_scores(self.week, grid, demands, rows, days)
+                ties = discomfort * 1e-4 if guided else self.random.random(cost.shape)
+                grid = _dealt(grid, rows, days, cost + ties)
+
+    def polished(self, grid: Grid, deadline: Deadline, demands: Floats | None = None) -> Grid:
+        """A legal grid made more comfortable, until a round of steps gains next to nothing."""
+        demands = no_demands(len(grid)) if demands is None else demands
+        steps = 250 * (1 + len(grid) // ROWS_A_STEP)
+        discomfort = line_scores(self.week, grid, demands)[2]
+        while not deadline.passed:
+            before = discomfort.sum()
+            for _ in range(steps):
+                if deadline.passed:
+                    break
+                trial = self._polishing_step(grid, demands, discomfort)
+                _, excess, after = line_scores(self.week, trial, demands)
+                if not excess.any() and after.sum() <= discomfort.sum() + 1e-6:
+                    grid, discomfort = trial, after
+            if before - discomfort.sum() < 0.05 * len(grid):
+                break
+        return grid
+
+    def _polishing_step(self, grid: Grid, demands: Floats, discomfort: Floats) -> Grid:
+        if self._tries_swap(grid):
+            return self._swapped(grid, discomfort)
+        rows, days = self._rows(len(grid), discomfort > 4 * np.median(discomfort)), self._days()
+        excess, cost = exchange_scores(self.week, grid, demands, rows, days)
+        return _dealt(grid, rows, days, np.where(excess > 0, ILLEGAL, cost + 1e-2 * self.random.random(cost.shape)))
+
+    def _tries_swap(self, grid: Grid) -> bool:
+        return self.week.rotating and len(grid) < SMALL_CYCLE and self.random.random() < 0.7
+
+    def _swapped(self, grid: Grid, badness: Floats) -> Grid:
+        """With some days swapped between a bad line and any other."""
+        rows = np.array([np.argmax(badness * self.random.random(len(grid))), self.random.integers(len(grid))])
+        return _dealt(grid, rows, self._days(), np.eye(2))
+
+    def _rows(self, lines: int, urgent: np.ndarray) -> Grid:
+        """Some rows, up to half of them urgent ones."""
+        rank = self.random.random(lines)
+        if self.week.rotating:
+            urgent = urgent | np.roll(urgent, 1)
+        rank[urgent & (rank * urgent.sum() < ROWS_A_STEP / 2)] -= 1
+        rows = np.arange(lines)
+        if self.week.rotating:
+            rows = (np.arange(0, max(lines - 1, 1), 2) + self.random.integers(lines)) % lines
+        return rows[np.argsort(rank[rows])[:ROWS_A_STEP]]
+
+    def _days(self) -> int:
+        if self.random.random() < 0.5:
+            return int(self.random.integers(1, EVERY_DAY + 1))
+        days = RUNS_OF_DAYS[self.random.integers(len(RUNS_OF_DAYS))]
+        return days ^ EVERY_DAY if self.random.random() < 0.5 else days
+
+
+def _dealt(grid: Grid, rows: Grid, days: int, cost: Floats) -> Grid:
+    _, givers = linear_sum_assignment(cost)
+    dealt = grid.copy()
+    dealt[rows] = np.where(days >> np.arange(DAYS) & 1, grid[rows[givers]], grid[rows])
+    return dealt
+
+
+def with_more_lines(week: Week, grid: Grid, count: int) -> Grid:
+    """Up to `count` of the worst lines each followed by a new one. Repeated, this ends in a legal grid."""
+    within, excess, _ = line_scores(week, grid, no_demands(len(grid)))
+    worst = np.argsort(-excess, kind="stable")[: min(count, np.count_nonzero(excess))]
+    grid, added = grid.copy(), np.full((len(worst), DAYS), OFF, np.int64)
+    for row, new in zip(worst, added, strict=True):
+        if within[row] or not week.rotating:  # Else a week off mends the link.
+            day = np.flatnonzero(grid[row] != OFF)[-1]
+            new[day], grid[row, day] = grid[row, day], OFF
+    return np.insert(grid, worst + 1, added, axis=0)
+
+
+def with_fewer_lines(week: Week, grid: Grid, count: int, random: np.random.Generator) -> Grid:
+    """Without `count` light lines, whose duties go to the lightest that are off on those days."""
+    for _ in range(count):
+        paid = totals(week, grid, PAID) + HOUR * random.random(len(grid))
+        row = paid.argmin()
+        line, grid, paid = grid[row], np.delete(grid, row, axis=0), np.delete(paid, row)
+        for day in np.flatnonzero(line != OFF):
+            taker = np.where(grid[:, day] == OFF, paid, np.inf).argmin()
+            grid[taker, day] = line[day]
+            paid[taker] += week.duties[line[day], PAID]
+    return grid

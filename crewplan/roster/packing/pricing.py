@@ -1,0 +1,101 @@
+"""The lines worth most at given prices of duties, by branch and bound. Duties are in order of day and start."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crewplan._jit import jit, lean
+from crewplan.roster.packing.scoring import link, outline
+from crewplan.roster.packing.week import DAY_OF, DAYS, END, OFF, PAID, START, TOLERANCE, Floats, Grid, Week
+
+BUDGET_STEPS = 600
+
+
+class Outlook(NamedTuple):
+    """What lets the search over-estimate the worth of the rest of a line."""
+
+    follower: Grid
+    """For each duty, the first that may follow it."""
+    sizes: Grid
+    """Each duty's part of the tightest weekly limit, in whole steps rounded down."""
+    budget: int
+    most_duties: int
+
+
+def outlook_of(week: Week) -> Outlook:
+    days, duties = week.days, week.duties
+    follows = (days > days[:, None]) & (duties[:, START] >= duties[:, END, None] + week.min_rest)
+    follower = np.where(follows.any(axis=1), follows.argmax(axis=1), len(duties))
+    shares = duties[:, PAID:] / (week.caps + 2 * TOLERANCE)
+    tightest = shares[:, shares.sum(axis=0).argmax()]
+    budget = BUDGET_STEPS if tightest.max() * week.most_duties > 1 else 0
+    return Outlook(follower, np.floor(tightest * budget).astype(np.int64), budget, week.most_duties)
+
+
+@jit
+def completions(outlook: Outlook, prices: Floats) -> Floats:
+    """The most that duties from each one on can add, by the duties and the budget that a line has left."""
+    best = np.zeros((len(prices) + 1, outlook.most_duties + 1, outlook.budget + 1))
+    for duty in range(len(prices) - 1, -1, -1):
+        size, follower = outlook.sizes[duty], outlook.follower[duty]
+        for left in range(1, outlook.most_duties + 1):
+            for budget in range(outlook.budget + 1):
+                taken = prices[duty] + best[follower, left - 1, budget - size] if size <= budget else 0.0
+                best[duty, left, budget] = max(best[duty + 1, left, budget], taken)
+    return best
+
+
+@lean
+def _is_possible(week: Week, line: Grid) -> bool:
+    drawn = outline(week, line, 0, 0, 0)
+    return drawn.excess == 0 and (week.rotating or link(week, drawn, drawn)[0] == 0)
+
+
+@jit
+def lines_above(
+    week: Week, outlook: Outlook, prices: Floats, best: Floats, least: float, every: bool, steps: int, found: Grid
+) -> tuple[int, float]:
+    """Fill `found` with lines worth more than `least`: `every` one, or else the best for each first duty.
+
+    Returns their number, and the most that a line it missed can be worth: it takes at most `steps` from a first duty.
+    A line stays legal when it loses a duty, so only legal beginnings need be continued.
+    """
+    line = np.full((1, DAYS), OFF, np.int64)
+    path, budgets, worths = np.zeros(DAYS + 1, np.int64), np.zeros(DAYS + 1, np.int64), np.zeros(DAYS + 1)
+    count, missed = 0, least
+    for first in range(len(prices)):
+        bar, slot, depth, steps_left = least, count, 0, steps
+        path[0], budgets[0] = first, outlook.budget
+        while depth > 0 or path[0] == first:
+            duty, left = path[depth], outlook.most_duties - depth
+            if duty == len(prices) or left == 0 or worths[depth] + best[duty, left, budgets[depth]] <= bar:
+                if depth == 0:
+                    break
+                depth -= 1
+                line[0, int(week.duties[path[depth], DAY_OF])] = OFF
+                path[depth] += 1
+                continue
+            worth, budget = worths[depth] + prices[duty], budgets[depth] - outlook.sizes[duty]
+            promise = worth + best[outlook.follower[duty], left - 1, budget] if budget >= 0 else -np.inf
+            if promise <= bar or not (every or prices[duty] > 0):
+                path[depth] += 1
+                continue
+            day = int(week.duties[duty, DAY_OF])
+            steps_left -= 1
+            if steps_left < 0 or slot == len(found):
+                missed = max(missed, promise)
+                path[depth] += 1
+                continue
+            line[0, day] = duty
+            if not _is_possible(week, line):
+                line[0, day] = OFF
+                path[depth] += 1
+                continue
+            if worth > bar:
+                for column in range(DAYS):
+                    found[slot, column] = line[0, column]
+                count = slot + 1
+                slot, bar = (count, bar) if every else (slot, worth)
+            depth += 1
+            path[depth], budgets[depth], worths[depth] = outlook.follower[duty], budget, worth
+    return count, missed

@@ -1,0 +1,98 @@
+import datetime as dt
+import signal
+
+import pandas as pd
+import pytest
+
+from crewplan import rostering
+from crewplan.errors import InputError
+from crewplan.ingest import read_feed
+from crewplan.planning.week import typical_week
+from crewplan.roster.record import dates_from
+from crewplan.rostering import build_roster
+from tests.feeds import DEMO, MONDAY
+from tests.roster.conftest import town
+
+
+@pytest.fixture
+def builds(monkeypatch):
+    """The options of each day that is planned."""
+    calls, build = [], rostering.build
+    monkeypatch.setattr(rostering, "build", lambda feed, **options: calls.append(options) or build(feed, **options))
+    return calls
+
+
+def test_a_week_without_sunday_service(roster):
+    assert list(roster.plans) == [plan.record.date for plan in roster.plans.values()] == dates_from(MONDAY, 6)
+    assert (len(roster.record.lines), roster.record.lines_lower_bound) == (3, 3)
+    assert all(list(line.days) == dates_from(MONDAY) for line in roster.record.lines)
+    assert roster.record.run.stopped == "finished"
+
+
+def test_all_days_share_the_weekdays_default_depot(roster):
+    for plan in roster.plans.values():
+        assert [place.stop_ids for place in plan.record.places if place.depot] == [("B",)]
+        assert "depot" in [assumption.topic for assumption in plan.record.assumptions]
+    assert [assumption.topic for assumption in roster.record.assumptions] == ["week", "depot", "travel"]
+
+
+def test_identical_days_are_planned_once_and_the_larger_gets_more_time(feed, builds):
+    roster = build_roster(feed, week_of="2026-01-15", time_limit=1000, threads=1)
+    assert roster.record.week_of == dt.date(2026, 1, 12)
+    assert [options["date"].day for options in builds] == [17, 12]
+    assert 20 < builds[0]["time_limit"] < 200 < builds[1]["time_limit"] < 940
+
+
+def test_a_seed_repeats(feed):
+    first, second = (build_roster(feed, seed=3, threads=1, rotating=True) for _ in range(2))
+    assert first.record.lines == second.record.lines
+
+
+def test_the_typical_week_avoids_holidays_and_the_periods_ends(tmp_path):
+    assert typical_week(read_feed(DEMO), {})[0] == MONDAY
+    feed = town().exception("WK", "20260107", runs=False).exception("SAT", "20260118", runs=True)
+    assert typical_week(read_feed(feed.write(tmp_path / "feed.zip")), {})[0] == dt.date(2026, 1, 19)
+
+
+def test_a_week_outside_the_feed_is_refused_and_one_partly_outside_is_warned_of(feed):
+    with pytest.raises(InputError, match=r"week of 2027-03-01 has nothing to plan.*nearest date with service"):
+        build_roster(feed, week_of="2027-03-03")
+    (warning,) = build_roster(feed, week_of="2026-12-31", threads=1).record.warnings
+    assert warning.examples == ("Fri 2027-01-01", "Sat 2027-01-02", "Sun 2027-01-03")
+
+
+def test_bad_drivers_are_refused_before_any_day_is_planned(feed, builds):
+    with pytest.raises(InputError, match="line 2: depot 'E'"):
+        build_roster(feed, drivers=pd.DataFrame({"driver_id": ["A"], "depot": ["E"]}))
+    assert builds == []
+
+
+def test_two_depots_keep_their_names_through_the_week(feed):
+    drivers = pd.DataFrame({"driver_id": ["A", "B", "C"], "depot": ["B", "B", "Yard"]})
+    rules = {"depots": [{"at": "D", "name": "Yard"}]}
+    roster = build_roster(feed, depots=["B"], rules=rules, drivers=drivers, threads=1)
+    (saturday,) = roster.duties[roster.duties.date == dt.date(2026, 1, 10)].itertuples()
+    assert (saturday.depot, saturday.driver) == ("Yard", "C")
+    assert roster.lines.driver.notna().all()
+
+
+def test_ctrl_c_on_one_day_hurries_the_others(feed, builds):
+    def interrupt_once(milestone):
+        if milestone.phase == "Sat: starting" and len(builds) == 1:
+            raise KeyboardInterrupt
+
+    roster = build_roster(feed, progress=interrupt_once, threads=1)
+    assert [options["time_limit"] for options in builds] == [None, rostering.NO_TIME, rostering.NO_TIME]
+    assert (roster.record.run.stopped, len(roster.plans)) == ("interrupted", 6)
+
+
+def test_ctrl_c_during_the_packing_still_gives_a_roster(feed, monkeypatch):
+    roster_of = rostering.roster_of
+    monkeypatch.setattr(rostering, "roster_of", lambda *given: signal.raise_signal(signal.SIGINT) or roster_of(*given))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        roster = build_roster(feed, threads=1)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (roster.record.run.stopped, len(roster.duties)) == ("interrupted", 11)
