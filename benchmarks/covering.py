@@ -2,6 +2,8 @@
 
 python -m benchmarks.covering small auto beasley highs
 python -m benchmarks.covering large auto pycft --stop-at-best-known
+
+A cell gives the cost, with a star if it is proven optimal, and CPU seconds.
 """
 
 import argparse
@@ -18,6 +20,9 @@ from benchmarks.covering_instances import Instance, instances
 from benchmarks.covering_peers import PEERS, Answer
 from crewplan.optimize.columns import Columns
 from crewplan.optimize.deadline import Deadline
+from crewplan.optimize.incumbent import Incumbent
+from crewplan.optimize.methods import run_method
+from crewplan.optimize.partitioning.pairs import PairSearch
 
 
 @dataclass
@@ -28,7 +33,7 @@ class Run:
     cpu_seconds: float = 0.0
     nodes: int = 0
     improvements: list[tuple[float, float]] = field(default_factory=list)
-    """Pairs of seconds and cost."""
+    """Pairs of CPU seconds and cost."""
 
     def seconds_to(self, cost: float) -> float:
         return next((seconds for seconds, reached in self.improvements if reached <= cost), math.inf)
@@ -56,15 +61,12 @@ def measure(instance: Instance, solver: str, options: argparse.Namespace) -> Run
 def _ours(
     columns: Columns, instance: Instance, method: str, options: argparse.Namespace, run: Run
 ) -> Callable[[], Answer]:
-    from crewplan.optimize.incumbent import Incumbent
-    from crewplan.optimize.methods import run_method
-
     def call() -> Answer:
-        started = time.perf_counter()
+        started = time.process_time()
         deadline = Deadline.after(options.limit)
 
         def note(best: Incumbent) -> None:
-            run.improvements.append((time.perf_counter() - started, best.cost))
+            run.improvements.append((time.process_time() - started, best.cost))
             if options.stop_at_best_known and best.cost <= instance.best_known:
                 deadline.cancelled.set()
 
@@ -95,27 +97,35 @@ def _warm_up(selected: list[Instance], options: argparse.Namespace) -> None:
     brief = argparse.Namespace(**{**vars(options), "limit": 60, "stop_at_best_known": False})
     for solver in set(options.solvers) - set(PEERS):
         for partition in {instance.partition for instance in selected}:
-            measure(instances("sppnw41" if partition else "scpb1")[0], solver, brief)
+            measure(instances("sppnw41" if partition else "scp65")[0], solver, brief)
+    if "auto" in options.solvers and any(instance.partition for instance in selected):
+        best = Incumbent(instances("sppnw41")[0].load(), True, Deadline())
+        best.cost = float(best.columns.costs.sum())
+        PairSearch(best).run(100)
 
 
 def _cell(run: Run) -> str:
     nodes = f", {run.nodes} nodes" if run.nodes else ""
-    return f"{run.cost:g}{'*' if run.proven else ''} in {run.seconds:.2f} s{nodes}"
+    return f"{run.cost:g}{'*' if run.proven else ''} in {run.cpu_seconds:.2f} s{nodes}"
 
 
 def _summarise(selected: list[Instance], runs: dict[str, list[Run]]) -> None:
-    print("\n| Solver | Best known reached | Proven | Mean excess | Wall s | CPU s | Slowest s |\n" + "|---" * 7 + "|")
+    print(
+        "\n| Solver | Best known reached | Proven | Mean excess | Wall s | CPU s | Slowest, CPU s |\n"
+        + "|---" * 7
+        + "|"
+    )
     for solver, own in runs.items():
         excess = np.array([run.cost / instance.best_known - 1 for run, instance in zip(own, selected, strict=True)])
         print(
             f"| {solver} | {np.sum(excess <= 0)} of {len(own)} | {sum(run.proven for run in own)} "
             f"| {excess.mean():.2%} | {sum(run.seconds for run in own):.1f} "
-            f"| {sum(run.cpu_seconds for run in own):.1f} | {max(run.seconds for run in own):.1f} |"
+            f"| {sum(run.cpu_seconds for run in own):.1f} | {max(run.cpu_seconds for run in own):.1f} |"
         )
     if "auto" in runs and "pycft" in runs:
         pairs = zip(runs["auto"], runs["pycft"], strict=True)
-        ratios = [ours.seconds_to(peer.cost) / peer.seconds for ours, peer in pairs]
-        print(f"\nauto's time to pycft's value, over pycft's time: median {np.median(ratios):.2f}", end="")
+        ratios = [ours.seconds_to(peer.cost) / peer.cpu_seconds for ours, peer in pairs]
+        print(f"\nauto's CPU time to pycft's value, over pycft's: median {np.median(ratios):.2f}", end="")
         print(f", worst {max(ratios):.2f} ({selected[int(np.argmax(ratios))].name})")
 
 

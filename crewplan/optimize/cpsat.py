@@ -1,6 +1,7 @@
 """Choosing whole columns, on CP-SAT."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,9 @@ from crewplan.optimize.bounds import cost_step, satisfies
 from crewplan.optimize.columns import Columns, Floats, Ints
 from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.stoppable import run_stoppably
+
+Listener = Callable[[Ints], None]
+"""Told of feasible choices as a search finds them."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ def solve_integer(
     workers: int = 1,
     effort: float | None = None,
     first_only: bool = False,
+    on_found: Listener | None = None,
 ) -> IntegerResult:
     """The cheapest choice of columns with `lower <= Ax <= upper`, and never a dearer one than a feasible `hint`.
 
@@ -49,7 +54,8 @@ def solve_integer(
     model = _model(columns, lower, upper, weights, hint)
     solver = _solver(deadline, seed, workers, effort)
     solver.parameters.stop_after_first_solution = first_only
-    status = run_stoppably(lambda: solver.solve(model), solver.stop_search, deadline)
+    relay = _Relay(on_found) if on_found else None
+    status = run_stoppably(lambda: solver.solve(model, relay), solver.stop_search, deadline)
     spent = solver.response_proto.deterministic_time
     if status == cp_model.MODEL_INVALID:
         raise ValueError(f"CP-SAT refused the model: {model.validate()}")
@@ -57,13 +63,22 @@ def solve_integer(
         return IntegerResult(None, infeasible=True, bound=math.inf, effort_spent=spent)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return IntegerResult(hint, bound=trivial, effort_spent=spent)
-    chosen = np.flatnonzero(np.array(list(solver.response_proto.solution)))
+    chosen = np.flatnonzero(list(solver.response_proto.solution))
     if hint is not None and columns.costs[hint].sum() <= columns.costs[chosen].sum():
         chosen = hint
     cost = float(columns.costs[chosen].sum())
     optimal = status == cp_model.OPTIMAL
     bound = cost if optimal else min(solver.best_objective_bound * unit, cost)
     return IntegerResult(chosen, optimal, bound=bound, effort_spent=spent)
+
+
+class _Relay(cp_model.CpSolverSolutionCallback):
+    def __init__(self, listener: Listener) -> None:
+        super().__init__()
+        self.listener = listener
+
+    def on_solution_callback(self) -> None:
+        self.listener(np.flatnonzero(list(self.response_proto.solution)))
 
 
 def _whole_costs(costs: Floats) -> tuple[Ints, float]:

@@ -16,7 +16,7 @@ COVERING = {
     "lp": "covering.linear",
     "mip": "covering.linear",
 }
-PARTITIONING = dict.fromkeys(("auto", "greedy", "cg", "cge", "lp", "mip"), "partitioning")
+PARTITIONING = dict.fromkeys(("auto", "greedy", "cg", "cge", "lp", "mip"), "partitioning.methods")
 
 
 def check_method(method: str, partition: bool) -> None:

@@ -33,7 +33,7 @@ def mip(best: Incumbent) -> None:
 
 
 def search_cores(best: Incumbent, relaxation: Relaxation, effort: float = np.inf) -> None:
-    search = CoreSearch(best.columns, best.lower, best.upper, relaxation, best.seed)
+    search = CoreSearch(best.columns, best.lower, best.upper, relaxation, best.seed, 1, best.offer)
     search.offer(best.chosen)
     result = search.run(best.deadline, effort)
     best.accept(result.chosen, result.bound)

@@ -7,8 +7,11 @@ from crewplan.optimize.exact import solve_exactly
 from crewplan.optimize.glop import solve_relaxation
 from crewplan.optimize.incumbent import Incumbent
 from crewplan.optimize.paper import column_generation, column_generation_and_elimination, greedy_partition
+from crewplan.optimize.partitioning.pairs import PairSearch
 
-EFFORT_WITHOUT_LIMIT = 300.0
+FIRST_EFFORT = 3.0
+FIRST_PIVOTS = 500_000
+TURNS_WITHOUT_LIMIT = 3
 
 
 def greedy(best: Incumbent) -> None:
@@ -41,11 +44,19 @@ def mip(best: Incumbent) -> None:
 
 
 def auto(best: Incumbent) -> None:
-    """As `mip`; but with no time limit it ends once it has a partition and has made a fixed effort."""
+    """CP-SAT on cores, which settles most problems at once, in turn with the pair search, each for ever longer."""
     best.offer(greedy_partition(best.columns))
-    _search(best, EFFORT_WITHOUT_LIMIT if best.deadline.at == math.inf else None)
+    _search(best, FIRST_EFFORT)
     if best.chosen is None and not best.done:
         _search(best, first_only=True)
+    if best.done:
+        return
+    pairs, turn = PairSearch(best), 0
+    while not best.done and (turn < TURNS_WITHOUT_LIMIT or best.deadline.at < math.inf):
+        pairs.run(FIRST_PIVOTS * 2**turn)
+        if not best.done:
+            _search(best, 6 * FIRST_EFFORT * 2**turn)
+        turn += 1
 
 
 def _search(best: Incumbent, effort: float | None = None, first_only: bool = False) -> None:
@@ -58,5 +69,6 @@ def _search(best: Incumbent, effort: float | None = None, first_only: bool = Fal
         seed=best.seed,
         effort=effort,
         first_only=first_only,
+        on_found=best.offer,
     )
     best.accept(result.chosen, result.bound)

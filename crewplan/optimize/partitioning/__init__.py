@@ -1,0 +1,1 @@
+"""Set partitioning algorithms. Each takes an `Incumbent` and improves it."""
