@@ -65,5 +65,5 @@ def _duties(out: Path) -> list[object]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=20)
-    parser.add_argument("--trips", type=int, default=60)
+    parser.add_argument("--trips", type=int, default=40)
     sys.exit(not main(**vars(parser.parse_args())))

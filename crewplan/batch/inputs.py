@@ -38,7 +38,7 @@ class Inputs:
             path = self._found(role, source)[0]
             with _naming(source, path):
                 content, digest = _packed_feed(path) if role == "gtfs" else _packed_table(path)
-            name = path.resolve().name or role
+            name = role if path.name in ("", "..") else path.name
             while any(name.casefold() == other.name.casefold() for other in parcels.values()):
                 name = f"{role}-{name}"
             parcels[role] = Parcel(name, shown(source), content, digest)

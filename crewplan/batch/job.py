@@ -40,9 +40,11 @@ class Figures(BaseModel):
     trips: int
     left_out: int
     duties: int
-    duties_lower_bound: int
+    duties_lower_bound: int | None
+    """None beside a plan that misses a limit, which the bound does not cover."""
     paid_minutes: float
     warnings: int
+    stopped: str = "finished"
     lines: int | None = None
     breaches: tuple[str, ...] = ()
 

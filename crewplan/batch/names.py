@@ -1,5 +1,6 @@
 """Job names, which become folder names on any system."""
 
+import os
 import re
 import unicodedata
 from collections import Counter
@@ -22,6 +23,17 @@ def check_name(name: str) -> None:
         raise ValueError(f"it is longer than {LONGEST_BYTES} bytes")
     if folded(name) in (SUMMARY_FILE, INDEX_FILE) or _DEVICE.fullmatch(folded(name)):
         raise ValueError("that name is reserved")
+    if not is_spellable(name):
+        raise ValueError("this locale lacks its letters; set PYTHONUTF8=1")
+
+
+def is_spellable(path: str) -> bool:
+    """A scheduler may start the batch in a locale whose file names are ASCII."""
+    try:
+        os.fsencode(path)
+    except UnicodeEncodeError:
+        return False
+    return True
 
 
 def folded(name: str) -> str:

@@ -165,12 +165,17 @@ class _Reader:
 
     def _rules_source(self, rules: Any) -> Any:
         if isinstance(rules, str):
-            return rules.lower() if rules.lower() in PRESETS else self._located(rules)
+            return rules.lower() if rules.lower() in PRESETS else Path(self._located(rules))
         base = rules.get("extends")
         return rules | {"extends": self._rules_source(base)} if isinstance(base, str) else rules
 
     def _located(self, path: str) -> str:
-        return path if is_address(path) else str(self.folder / os.path.expanduser(path))  # noqa: PTH111 - never raises
+        if is_address(path):
+            return path
+        whole = str(self.folder / os.path.expanduser(path))  # noqa: PTH111 - unlike Path.expanduser, it never raises
+        short = os.path.normpath(whole)
+        # Behind a symbolic link, ".." does not lead back.
+        return short if os.path.realpath(short) == os.path.realpath(whole) else whole
 
     def _check_names(self, jobs: list[tuple[Job, KeyPath]]) -> None:
         taken: set[str] = set()

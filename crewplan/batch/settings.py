@@ -2,12 +2,14 @@
 
 import codecs
 import datetime as dt
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
 from crewplan.batch.job import EACH_DAY_TYPE
+from crewplan.batch.names import is_spellable
 from crewplan.ingest.clock import to_date
 from crewplan.ingest.download import without_secrets
 from crewplan.rules import Rules
@@ -46,6 +48,8 @@ def path_text(value: Any) -> str:
         raise ValueError("must be a path in quotes")
     if any(sign < " " for sign in value):
         raise ValueError("must be written with / or in 'single quotes', since \\n and \\t are special")
+    if not is_spellable(value):
+        raise ValueError("must keep to this locale's letters unless you set PYTHONUTF8=1")
     return value.strip()
 
 
@@ -73,8 +77,16 @@ def _one_of(*choices: str) -> Callable[[Any], str]:
     return choice
 
 
+def _unquoted(value: Any) -> Any:
+    """A number in quotes is a number, as in a rules file."""
+    if isinstance(value, str) and re.fullmatch(r"\s*\d{1,12}(\.\d+)?\s*", value):
+        return float(value) if "." in value else int(value)
+    return value
+
+
 def _whole(least: int, most: int) -> Callable[[Any], int]:
     def number(value: Any) -> int:
+        value = _unquoted(value)
         if type(value) is not int or not least <= value <= most:
             raise ValueError(f"must be a whole number from {least} to {most:,}")
         return value
@@ -84,6 +96,7 @@ def _whole(least: int, most: int) -> Callable[[Any], int]:
 
 def _amount(unit: str) -> Callable[[Any], float]:
     def number(value: Any) -> float:
+        value = _unquoted(value)
         if type(value) not in (int, float) or not 0 < value <= 1e9:
             raise ValueError(f"must be a number of {unit} above 0")
         return float(value)

@@ -20,6 +20,7 @@ COLUMNS = (
     *(Column(name, "number") for name in (*_FIGURES, *_CHANGES)),
     Column("planned_at"),
     Column("seconds", "number"),
+    Column("stopped"),
 )
 
 _MEANINGS = {

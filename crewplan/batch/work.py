@@ -81,14 +81,16 @@ def _roster(arguments: dict[str, Any], out: Path) -> Figures:
 def _figures(days: list[PlanRecord], run: Run) -> Figures:
     if run.stopped == "interrupted":
         raise InputError("was interrupted")
+    is_bounded = not any(day.summary.unmet_limits for day in days)
     return Figures(
         date=days[0].date,
         trips=sum(day.summary.trips for day in days),
         left_out=sum(len(day.left_out) for day in days),
         duties=sum(day.summary.duties for day in days),
-        duties_lower_bound=sum(day.summary.duties_lower_bound for day in days),
+        duties_lower_bound=sum(day.summary.duties_lower_bound for day in days) if is_bounded else None,
         paid_minutes=sum(day.summary.paid_minutes for day in days),
         warnings=sum(len(day.warnings) for day in days),
+        stopped=run.stopped,
         breaches=tuple(f"{day.date} {text}" if len(days) > 1 else text for day in days for text in _breaches(day)),
     )
 

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -43,7 +44,8 @@ def batch(
     with logging_to_stderr(as_json), _logging_bad_input() if as_json else refusing_bad_input():
         contents = read_pipeline(pipeline)
         if list_jobs:
-            print("\n".join(job.name + "-*" * job.is_each_day_type for job in contents.jobs))
+            names = "\n".join(job.name + "-*" * job.is_each_day_type for job in contents.jobs)
+            print(names.encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding))
             return
         from crewplan.batch.running import run_pipeline
 

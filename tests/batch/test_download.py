@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import crewplan
 from crewplan.errors import InputError
 from crewplan.ingest import download
 from crewplan.ingest.download import local_copy
@@ -39,6 +40,11 @@ def test_a_feed_is_downloaded_again_only_when_it_has_changed(server, tmp_path, v
     server.feed = TinyFeed().trip("T", "A 07:00, B 08:00").write(tmp_path / "new.zip").read_bytes()
     assert local_copy(server.address).read_bytes() == server.feed
     assert server.statuses == [200, 304, 200]
+
+
+def test_build_takes_an_address(server, tmp_path):
+    server.feed = TinyFeed().trip("T", "A 07:00, B 08:00").write(tmp_path / "new.zip").read_bytes()
+    assert crewplan.build(server.address).summary.trips == 1
 
 
 def test_a_damaged_copy_is_downloaded_again(server):

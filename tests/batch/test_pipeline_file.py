@@ -25,6 +25,10 @@ def test_keys_are_spelled_as_on_the_command_line_or_in_python(tmp_path):
         assert jobs_of(tmp_path, ONE_JOB + text)["a"].options == options | {"date": dt.date(2026, 3, 9)}
 
 
+def test_a_number_may_stand_in_quotes(tmp_path):
+    assert jobs_of(tmp_path, ONE_JOB + 'seed = "7"\ntime_limit = "1.5"')["a"].options == {"seed": 7, "time_limit": 1.5}
+
+
 def test_paths_are_relative_to_the_file(tmp_path):
     (tmp_path / "ours.toml").write_text("duty.max_spread = 500")
     for rules in ('"ours.toml"', '{ extends = "ours.toml" }'):

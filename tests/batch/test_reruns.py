@@ -190,6 +190,12 @@ def test_a_full_disk_leaves_the_last_plan_whole(tmp_path, orders, monkeypatch, f
     assert files_of(tmp_path / "out" / "a") == results
 
 
+def test_jobs_can_be_listed_without_running(tmp_path, orders):
+    file = write_pipeline(tmp_path, 'name = "東京"', 'name = "b"\ndate = "each-day-type"')
+    result = CliRunner(charset="cp1252").invoke(app, ["batch", str(file), "--list"])
+    assert (result.stdout.split(), orders) == ([r"\u6771\u4eac", "b-*"], [])
+
+
 def test_a_faulty_file_runs_nothing(tmp_path, orders):
     result = run(tmp_path, 'name = "a"', 'name = "b"\nsed = 1')
     assert (result.exit_code, orders, (tmp_path / "out").exists()) == (2, [], False)
