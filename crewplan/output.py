@@ -69,8 +69,8 @@ def replacing(folder: str | PathLike[str]) -> Iterator[Path]:
 
 
 def finish_saving(folder: str | PathLike[str]) -> None:
-    """Complete a save that was killed while it moved its files into place. Call it before reading a folder."""
-    folder = Path(folder)
+    """Complete a save that was killed while it moved its files. Call it before reading a folder or its JSON."""
+    folder = Path(folder).parent if Path(folder).suffix == ".json" else Path(folder)
     if os.path.isdir(folder / STATE / "ready"):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
         with _explaining(folder), _locked(folder / STATE):
             _publish(folder)

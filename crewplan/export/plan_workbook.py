@@ -1,5 +1,6 @@
 """plan.xlsx."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,7 +27,7 @@ def write_workbook(path: Path, view: PlanView, duties: Table, events: Table) -> 
             sheets.add_table("Reliefs", relief_table(view))
 
 
-def _summary(record: PlanRecord) -> list[tuple[str, list[tuple[object, ...]]]]:
+def _summary(record: PlanRecord) -> list[tuple[str, Sequence[Sequence[object]]]]:
     about = (("Scope", overview.scope_of(record)), ("Search", overview.run_of(record)))
     return [
         ("Figures", [(label, _as_number(value), note) for label, value, note in overview.figures(record)]),

@@ -57,7 +57,7 @@ def plot_plan(record: PlanRecord) -> Figure:
 
 def _duty_chart(axes: Axes, record: PlanRecord) -> None:
     duties = [duty for duty in record.duties if duty.events]
-    boxes = defaultdict(list)
+    boxes: dict[str, list[Any]] = defaultdict(list)
     for row, duty in enumerate(duties):
         for event in duty.events:
             start, end, half = event.start / 3600, event.end / 3600, BARS[event.kind][0] / 2
