@@ -9,8 +9,9 @@ import time
 import numpy as np
 
 from benchmarks.covering_instances import instances
+from crewplan.optimize.columns import Columns
 from crewplan.optimize.deadline import Deadline
-from crewplan.optimize.glop import solve_whole
+from crewplan.optimize.glop import SETTINGS, solve_whole
 from crewplan.optimize.solve import solve
 
 SURVEY = {
@@ -26,26 +27,33 @@ SURVEY = {
 VALUES = {f"{name}{number}": value for name, values in SURVEY.items() for number, value in enumerate(values, 1)}
 
 
+def seconds_on_whole(columns: Columns, settings: str, expected: float) -> float:
+    ones, started = np.ones(columns.row_count), time.process_time()
+    whole = solve_whole(columns, ones, ones * np.inf, Deadline(), [settings])
+    if whole is None or abs(whole.value - expected) > 1e-5:
+        raise SystemExit(f"GLOP on the whole does not give {expected}")
+    return time.process_time() - started
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("instances", nargs="?", default=r"scp[a-d]\d|scpnr.*|rail.*")
     parser.add_argument("--shuffle", type=int, default=0)
     options = parser.parse_args()
     solve([[1, 1, 0], [0, 1, 1], [1, 0, 1]], [1.1, 1.2, 1.3], method="lp")
-    print("| Instance | Survey | lp | Whole | lp CPU s | Whole CPU s | Ratio |\n" + "|---" * 7 + "|")
+    print(
+        "| Instance | Survey | lp | CPU s | GLOP, times as long | Its dual simplex, times as long |\n"
+        + "|---" * 6
+        + "|"
+    )
     for instance in instances(options.instances):
         columns = instance.load(options.shuffle)
-        matrix, ones = columns.matrix, np.ones(columns.row_count)
-        started = time.process_time()
+        matrix, started = columns.matrix, time.process_time()
         value = solve(matrix, columns.costs, method="lp").lower_bound
-        between = time.process_time()
-        whole = solve_whole(columns, ones, ones * np.inf, Deadline())
-        ours, theirs = between - started, time.process_time() - between
-        if whole is None or abs(whole.value - value) > 1e-5:
-            raise SystemExit(f"the two values differ on {instance.name}")
+        seconds = time.process_time() - started
+        ratios = " | ".join(f"{seconds_on_whole(columns, each, value) / seconds:.1f}" for each in ("", SETTINGS[0]))
         print(
-            f"| {instance.name} | {VALUES.get(instance.name, '')} | {value:.3f} | {whole.value:.3f} "
-            f"| {ours:.2f} | {theirs:.2f} | {theirs / ours:.1f} |",
+            f"| {instance.name} | {VALUES.get(instance.name, '')} | {value:.3f} | {seconds:.3f} | {ratios} |",
             flush=True,
         )
 

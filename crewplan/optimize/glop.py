@@ -1,6 +1,7 @@
 """The linear relaxation, on GLOP."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,38 +34,57 @@ class Relaxation:
     duals: Floats
 
 
-def solve_relaxation(
-    columns: Columns, lower: Floats, upper: Floats, deadline: Deadline, *, core: Ints | None = None
-) -> Relaxation | None:
+def solve_relaxation(columns: Columns, lower: Floats, upper: Floats, deadline: Deadline) -> Relaxation | None:
     """Minimise cost over `x >= 0` with `lower <= Ax <= upper`. None if that is infeasible or time ran out.
 
     Columns have no upper bound, which would take a part of the duals. A wide problem is solved on a core of its
-    columns, which pricing extends until it is optimal for all; `core` is a good one to start from.
+    columns, which pricing extends until it is optimal for all.
     """
     if not np.all(np.isfinite(columns.costs)):
         raise ValueError("every cost must be finite")
-    if core is None and len(columns) <= WIDE * columns.row_count + 1000:
+    if len(columns) <= WIDE * columns.row_count + 1000:
         return solve_whole(columns, lower, upper, deadline)
     inside = np.zeros(len(columns), dtype=np.bool_)
-    inside[_spread(columns, columns.costs, np.arange(len(columns))) if core is None else core] = True
+    inside[_spread(columns, columns.costs, np.arange(len(columns)))] = True
     return _solve_by_pricing(columns, lower, upper, deadline, inside)
 
 
-def solve_whole(columns: Columns, lower: Floats, upper: Floats, deadline: Deadline) -> Relaxation | None:
-    """Hand every column to GLOP at once."""
-    count = len(columns)
-    scale = float(np.abs(columns.costs).max(initial=0)) or 1.0
+def solve_whole(
+    columns: Columns, lower: Floats, upper: Floats, deadline: Deadline, settings: Sequence[str] = SETTINGS
+) -> Relaxation | None:
+    """Hand every column to GLOP at once, with each of the `settings` until one works."""
+    return _solve(columns.matrix, columns.costs, lower, upper, deadline, settings)
+
+
+def solve_cover_near(columns: Columns, duals: Floats, deadline: Deadline) -> Relaxation | None:
+    """The covering relaxation, started from nearly optimal `duals`, so that of many optimal ones it finds close ones.
+
+    GLOP cannot be given a start, but its dual simplex begins at zero, and the costs can be shifted to put that there.
+    """
+    loads = columns.matrix.T @ duals
+    start = duals * np.min(columns.costs[loads > 0] / loads[loads > 0], initial=1.0)
+    with_surplus = sparse.hstack((columns.matrix, -sparse.eye_array(columns.row_count)))
+    costs, ones = np.concatenate((columns.reduced_costs(start), start)), np.ones(columns.row_count)
+    from_zero = f"{SETTINGS[0]} use_preprocessing: false initial_basis: NONE"
+    solved = _solve(with_surplus, costs, ones, ones, deadline, (from_zero, *SETTINGS))
+    return solved and Relaxation(solved.value + start.sum(), solved.primal[: len(columns)], solved.duals + start)
+
+
+def _solve(
+    matrix: sparse.sparray, costs: Floats, lower: Floats, upper: Floats, deadline: Deadline, settings: Sequence[str]
+) -> Relaxation | None:
+    scale = float(np.abs(costs).max(initial=0)) or 1.0
     scale = 1.0 if 1e-2 <= scale <= 1e6 else scale / 1e3
-    matrix = sparse.csr_matrix(columns.matrix)
-    matrix.sum_duplicates()
+    by_row = sparse.csr_matrix(matrix)
+    by_row.sum_duplicates()
     model = glop.ModelBuilderHelper()
     model.fill_model_from_sparse_data(
-        np.zeros(count), np.full(count, np.inf), columns.costs / scale, lower, upper, matrix
+        np.zeros(len(costs)), np.full(len(costs), np.inf), costs / scale, lower, upper, by_row
     )
-    for settings in SETTINGS:
+    for attempt in settings:
         if deadline.passed:
             break
-        solver = _run(model, settings, deadline)
+        solver = _run(model, attempt, deadline)
         if solver.status() == glop.SolveStatus.OPTIMAL:
             return Relaxation(solver.objective_value() * scale, solver.variable_values(), solver.dual_values() * scale)
         if solver.status() == glop.SolveStatus.INFEASIBLE:
@@ -85,7 +105,6 @@ def _solve_by_pricing(
     columns: Columns, lower: Floats, upper: Floats, deadline: Deadline, inside: Flags
 ) -> Relaxation | None:
     dearest = float(np.abs(columns.costs).max(initial=0)) or 1.0
-    tolerance = 1e-9 * np.abs(columns.costs) + 1e-12 * dearest
     penalty = 2 * dearest
     while penalty < 1e5 * dearest:
         core = np.flatnonzero(inside)
@@ -93,10 +112,8 @@ def _solve_by_pricing(
         solved = solve_whole(padded, lower, upper, deadline)
         if solved is None:
             break
-        reduced = columns.reduced_costs(solved.duals)
-        entering = np.flatnonzero((reduced < -tolerance) & ~inside)
-        if len(entering):
-            inside[_spread(columns, reduced, entering)] = True
+        if len(entering := priced_out(columns, solved.duals, inside)):
+            inside[entering] = True
         elif solved.primal[len(core) :].sum() > 1e-7:
             penalty *= 30
         else:
@@ -104,6 +121,12 @@ def _solve_by_pricing(
             primal[core] = solved.primal[: len(core)]
             return Relaxation(solved.value, primal, solved.duals)
     return None if deadline.passed else solve_whole(columns, lower, upper, deadline)
+
+
+def priced_out(columns: Columns, duals: Floats, inside: Flags) -> Ints:
+    """Columns to add to the core `inside`; none if `duals` are feasible for all."""
+    reduced, sizes = columns.reduced_costs(duals), np.abs(columns.costs)
+    return _spread(columns, reduced, np.flatnonzero((reduced < -1e-9 * sizes - 1e-12 * sizes.max()) & ~inside))
 
 
 def singletons(row_count: int, cost: float) -> Columns:

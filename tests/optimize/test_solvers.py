@@ -36,7 +36,8 @@ def test_pricing_a_wide_problem_gives_the_value_of_the_whole(seed, partition):
 def test_an_infeasible_relaxation_is_none():
     columns = Columns.from_lists(3, [[0, 1], [1, 2]], [1, 1])
     assert solve_relaxation(columns, *row_bounds(columns, True), Deadline()) is None
-    assert solve_relaxation(columns, *row_bounds(columns, True), Deadline(), core=np.array([0])) is None
+    wide = columns.take(np.arange(2000) % 2)
+    assert solve_relaxation(wide, *row_bounds(wide, True), Deadline()) is None
 
 
 @pytest.mark.parametrize("solver", [solve_integer, solve_exactly])

@@ -58,7 +58,7 @@ def best_of_each_row(matrix: Matrix, prices: Floats, per_row: int) -> Flags:
     return inside
 
 
-def optimise_duals(best: Incumbent, rest: Remainder) -> tuple[Remainder, float, float]:
+def optimise_duals(best: Incumbent, rest: Remainder, most_steps: int | None = None) -> tuple[Remainder, float, float]:
     """The subgradient phase of Caprara, Fischetti and Toth.
 
     Returns `rest` with near-optimal duals, their bound on the whole cost, and the last step size.
@@ -70,7 +70,8 @@ def optimise_duals(best: Incumbent, rest: Remainder) -> tuple[Remainder, float, 
     duals, best_duals, direction = rest.duals.copy(), rest.duals, np.zeros(matrix.row_count)
     rounds_left_in_core = np.zeros(len(reduced))
     factor, previous, periods, done, checked = 0.1, -np.inf, 1, 0, (0, -np.inf)
-    while done < 10 * matrix.row_count + 600 and rest.fixed_cost + best_bound <= best.cutoff and not best.done:
+    most_steps = most_steps or 10 * matrix.row_count + 600
+    while done < most_steps and rest.fixed_cost + best_bound <= best.cutoff and not best.done:
         rounds_left_in_core = np.where(core_columns(matrix, reduced), STAY, rounds_left_in_core - 1)
         core = rest.narrowed(rounds_left_in_core > 0).matrix
         core_bound, core_duals = -np.inf, duals
@@ -100,10 +101,10 @@ def _periods_until_pricing(periods: int, error: float, row_count: int) -> int:
     return max(1, min(periods * growth, min(1000, row_count // 3) // PERIOD))
 
 
-def priced_whole(best: Incumbent) -> Remainder:
+def priced_whole(best: Incumbent, most_steps: int | None = None) -> Remainder:
     """The whole problem with near-optimal duals. On the way `best` gets a first cover and their bound."""
     whole = Remainder.whole(best.columns)
     offer_greedy(best, whole)
-    whole, bound, _ = optimise_duals(best, whole)
+    whole, bound, _ = optimise_duals(best, whole, most_steps)
     best.prove(bound)
     return whole
