@@ -21,11 +21,8 @@ GRID = record_type(
 )
 
 
-def draw_grid(limits: Record, spread: int, dual_rate: float, fineness: float, random: np.random.Generator) -> Record:
-    """Cell edges and prices for resources, new each round: fixed ones have blind spots that the duals learn.
-
-    `dual_rate` is what a second of work is worth on average.
-    """
+def draw_grid(limits: Record, spread: int, fineness: float, random: np.random.Generator) -> Record:
+    """Cell edges and prices for resources, new each round: fixed ones have blind spots that the duals learn."""
     grid = np.zeros(1, GRID)[0]
     limits_stretch = min(limits.max_stretch, limits.max_stretch_driving) < spread
     work_limit = min(limits.max_work, spread) if _work_differs_from_spread(limits) else NO_LIMIT
@@ -48,6 +45,7 @@ def draw_grid(limits: Record, spread: int, dual_rate: float, fineness: float, ra
     grid.youngest_to_dominate = int(np.ceil(limits.min_spread * grid.age_scale))
 
     grid.age_shift, grid.stretch_shift, grid.load_shift = random.random(3)
+    dual_rate = 0.6 / max(min(spread, limits.max_driving, limits.max_work), 60)  # a duty is worth about 1
     shares = random.dirichlet([1, limits.counts_driving + 1e-9, (work_limit < NO_LIMIT) + 1e-9])
     grid.age_price, grid.driving_price, grid.work_price = 1.5 * dual_rate * random.random() * shares
     grid.stretch_price = 0.3 * dual_rate * random.random() ** 2

@@ -2,7 +2,7 @@
 
 The pass keeps three limits, each rounded in the duty's favour: pieces, the end of the stretch and the end of the duty.
 A task's table is `[pieces left][stretch deadline][duty deadline - stretch deadline]`. Laid out so, moving in time is a
-shift of whole rows, and merging two tables is one vectorised minimum. A limit on driving enters as a toll per second.
+shift of whole rows, and merging two tables is one vectorised minimum. Without the stretch there is one row.
 """
 
 from typing import NamedTuple
@@ -11,21 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan._jit import jit, lean
-from crewplan.duties.step import NO_LIMIT, Record, Records, record_type
-from crewplan.duties.work import Floats, Timelines, Variant, longest_spread
+from crewplan.duties.step import NO_LIMIT, Record, Records
+from crewplan.duties.work import Floats, Ints, Timelines, Variant
 
 Table = NDArray[np.float32]
 
 ROUNDING = 2e-5
 """Covers single-precision error, so that a bound is never too high."""
-MOST_PIECES = 6
-
-SHAPE = record_type(
-    **dict.fromkeys(("spread", "step", "ratio", "pieces", "stretches", "width", "ends", "zero"), "i8"),
-    **dict.fromkeys(("max_stretch", "resets_from", "unpaid_from", "unpaid_allowance"), "i8"),
-    **dict.fromkeys(("per_work", "per_spread", "unpaid_extra", "toll"), "f8"),
-    counts_pieces="?",
-)
 
 
 class Completions(NamedTuple):
@@ -35,10 +27,7 @@ class Completions(NamedTuple):
     unpaid: Table  # the same after an unpaid gap, counted from time zero
 
 
-def completions(
-    variant: Variant, lines: Timelines, limits: Record, duals: Floats, toll: float, cell_budget: int
-) -> Completions:
-    shape = _shape(variant, limits, toll, cell_budget)
+def completions(variant: Variant, lines: Timelines, limits: Record, duals: Floats, shape: Record) -> Completions:
     count = len(variant.tasks)
     tables = Completions(
         shape,
@@ -46,37 +35,11 @@ def completions(
         np.empty((count, shape.pieces, shape.ends), np.float32),
         np.empty((count if shape.unpaid_from < NO_LIMIT else 0, shape.pieces, shape.ends), np.float32),
     )
-    gains = duals - toll * (variant.tasks["end"] - variant.tasks["start"])
-    _fill(variant.tasks, lines, limits, gains, tables)
+    waiting = np.empty_like(tables.after[: count * (shape.resets_from > 0)])
+    scratch = waiting, np.empty_like(tables.rested), np.empty_like(tables.rested[0]), np.full(len(lines.travel), -1)
+    gains = duals - shape.toll * (variant.tasks["end"] - variant.tasks["start"])
+    _fill(variant.tasks, lines, limits, gains, tables, *scratch)
     return tables
-
-
-def _shape(variant: Variant, limits: Record, toll: float, cell_budget: int) -> Record:
-    shape = np.zeros(1, SHAPE)[0]
-    shape.spread, shape.toll = longest_spread(variant), toll
-    shape.zero = variant.tasks["start"].min() // 3600 * 3600
-    shape.counts_pieces = limits.max_pieces <= MOST_PIECES
-    shape.pieces = limits.max_pieces if shape.counts_pieces else 1
-    shape.max_stretch = min(limits.max_stretch, shape.spread)
-    for minutes in (1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 120, 100_000):
-        shape.step = 60 * minutes
-        shape.ends = -(-shape.spread // shape.step) + 1
-        shape.ratio = (3 if minutes < 15 else 2) if shape.max_stretch < shape.spread else shape.ends
-        shape.stretches = -(-shape.max_stretch // (shape.step * shape.ratio)) + 1
-        shape.width = shape.ends + shape.ratio - 1
-        if shape.pieces * shape.stretches * shape.width <= cell_budget:
-            break
-
-    last_parts = [parts[parts > 0][-1] for parts in limits.patterns[: limits.pattern_count]]
-    shape.resets_from = min(limits.min_break, limits.min_part, *last_parts) if shape.max_stretch < shape.spread else 0
-    shape.per_work, shape.per_spread = limits.weight * limits.per_paid, limits.weight * limits.per_spread
-    capped = limits.unpaid_break < NO_LIMIT and limits.most_unpaid < shape.spread
-    shape.unpaid_allowance = limits.most_unpaid if capped else 0
-    shape.unpaid_from = min(limits.split_gap, NO_LIMIT if capped else limits.unpaid_break)
-    shape.unpaid_extra = limits.weight * limits.per_split if limits.split_gap <= shape.unpaid_from else 0.0
-    if shape.per_work == 0:
-        shape.unpaid_from = NO_LIMIT
-    return shape
 
 
 @lean
@@ -88,22 +51,29 @@ def _up(time: int, step: int) -> int:
 def spent(label: Record, limits: Record, shape: Record) -> float:
     """The part of a duty's reduced cost that the tables leave out."""
     off_work = max(label.unpaid, shape.unpaid_allowance) + label.split_time
-    value = label.value + limits.offset + limits.weight * limits.per_duty - ROUNDING
+    value = label.value + limits.offset + limits.weight * limits.per_duty + shape.per_duty - ROUNDING
     value -= (shape.per_work + shape.per_spread) * (label.start - shape.zero) + shape.per_work * off_work
     return value - shape.toll * (limits.max_driving - label.driving)
+
+
+@lean
+def _cell(end: int, stretch_start: int, task: Record, shape: Record) -> int:
+    """Negative if a deadline has passed before the task starts."""
+    if shape.stretches == 1:
+        return end - _up(np.int64(task.start), shape.step)
+    coarse = shape.step * shape.ratio
+    stretch = min(_up(end, shape.ratio), _up(stretch_start + shape.max_stretch, coarse))
+    row = stretch - _up(np.int64(task.start), coarse)
+    return -1 if row < 0 else row * shape.width + end - stretch * shape.ratio + shape.ratio - 1
 
 
 @lean
 def at_best(label: Record, task: Record, limits: Record, shape: Record, after: Table) -> float:
     """No duty that begins as `label` has a lower reduced cost."""
     end = _up(label.start + shape.spread, shape.step)
-    stretch = _up(end, shape.ratio)
-    if limits.max_stretch < shape.spread:
-        stretch = min(stretch, _up(label.stretch_start + shape.max_stretch, shape.step * shape.ratio))
-    row = stretch - _up(np.int64(task.start), shape.step * shape.ratio)
-    if row < 0:
+    cell = _cell(end, np.int64(label.stretch_start), task, shape)
+    if cell < 0:
         return np.inf
-    cell = row * shape.width + end - stretch * shape.ratio + shape.ratio - 1
     pieces = limits.max_pieces - label.pieces if shape.counts_pieces else 0
     return spent(label, limits, shape) + after[label.task, pieces, cell]
 
@@ -136,22 +106,36 @@ def _merge(target: Table, source: Table, skipped: int, used: int, add: float) ->
     """Lower `target` to a later task's table, which begins `skipped` cells further on and costs `used` pieces."""
     if skipped < target.shape[1]:
         for pieces in range(used, target.shape[0]):
-            _lower(target[pieces], skipped, source[pieces - used], 0, target.shape[1] - skipped, add)
+            _lower(target[pieces], skipped, source[pieces - used], np.int64(0), target.shape[1] - skipped, add)
+
+
+@lean
+def _clear(table: Table) -> None:
+    for pieces in range(table.shape[0]):
+        for cell in range(table.shape[1]):
+            table[pieces, cell] = np.inf
 
 
 @jit
-def _fill(tasks: Records, lines: Timelines, limits: Record, gains: Floats, tables: Completions) -> None:
+def _fill(
+    tasks: Records,
+    lines: Timelines,
+    limits: Record,
+    gains: Floats,
+    tables: Completions,
+    waiting: Table,
+    joining: Table,
+    fresh: Table,
+    next_departure: Ints,
+) -> None:
+    """`waiting` is `rested` for a stretch that goes on, and `joining` is `rested` for just the one task."""
     shape, after, rested, unpaid = tables
-    coarse = shape.step * shape.ratio
-    needs_waiting = shape.resets_from > 0
-    waiting = np.empty((len(tasks) if needs_waiting else 0, after.shape[1], after.shape[2]), np.float32)
-    joining, fresh = np.empty_like(rested), np.empty_like(rested[0])
-    next_departure = np.full(len(lines.travel), -1)
+    coarse, needs_waiting = shape.step * shape.ratio, shape.resets_from > 0
     for index in range(len(tasks) - 1, -1, -1):
         task, table = tasks[index], after[index]
         first_row, first_end = _up(np.int64(task.start), coarse), _up(np.int64(task.start), shape.step)
-        table[:] = np.inf
-        fresh[:] = np.inf
+        _clear(table)
+        _clear(fresh)
         if task.allowed:
             if task.bound_to < 0:
                 _sign_off(task, limits, shape, fresh)
@@ -159,32 +143,30 @@ def _fill(tasks: Records, lines: Timelines, limits: Record, gains: Floats, table
             _stay(index, tasks, lines, limits, gains, tables, joining, fresh)
         _spread_over_stretches(task, shape, fresh, table)
 
-        own_row = _up(task.start + shape.max_stretch, coarse)
-        for pieces in range(shape.pieces):
-            for end in range(shape.ends):
-                row = min(own_row, _up(first_end + end, shape.ratio))
-                cell = (row - first_row) * shape.width + first_end + end - row * shape.ratio + shape.ratio - 1
+        for end in range(shape.ends):
+            cell = _cell(first_end + end, np.int64(task.start), task, shape)
+            for pieces in range(shape.pieces):
                 joining[index, pieces, end] = table[pieces, cell] - gains[index]
         if task.bound_from >= 0:
             continue
         later = next_departure[task.origin]
         next_departure[task.origin] = index
-        rested[index] = np.inf
-        _merge(rested[index], joining[index], 0, 0, 0.0)
+        _clear(rested[index])
+        _merge(rested[index], joining[index], np.int64(0), np.int64(0), 0.0)
         if len(unpaid):
-            unpaid[index] = np.inf
-            _merge(unpaid[index], joining[index], 0, 0, -shape.per_work * (task.start - shape.zero))
+            _clear(unpaid[index])
+            _merge(unpaid[index], joining[index], np.int64(0), np.int64(0), -shape.per_work * (task.start - shape.zero))
         if needs_waiting:
-            waiting[index] = np.inf
-            _merge(waiting[index], table, 0, 0, -gains[index])
+            _clear(waiting[index])
+            _merge(waiting[index], table, np.int64(0), np.int64(0), -gains[index])
         if later >= 0:
             skipped = _up(np.int64(tasks[later].start), shape.step) - first_end
-            _merge(rested[index], rested[later], skipped, 0, 0.0)
+            _merge(rested[index], rested[later], skipped, np.int64(0), 0.0)
             if len(unpaid):
-                _merge(unpaid[index], unpaid[later], skipped, 0, 0.0)
+                _merge(unpaid[index], unpaid[later], skipped, np.int64(0), 0.0)
             if needs_waiting:
                 rows = _up(np.int64(tasks[later].start), coarse) - first_row
-                _merge(waiting[index], waiting[later], rows * shape.width, 0, 0.0)
+                _merge(waiting[index], waiting[later], rows * shape.width, np.int64(0), 0.0)
 
 
 @lean
@@ -193,17 +175,19 @@ def _sign_off(task: Record, limits: Record, shape: Record, fresh: Table) -> None
     if not limits.earliest_end <= off <= limits.latest_end:
         return
     first_end = _up(np.int64(task.start), shape.step)
-    all_is_work = min(limits.split_gap, limits.unpaid_break) >= NO_LIMIT
     for end in range(max(_up(np.int64(off), shape.step) - first_end, 0), shape.ends):
         # The duty's deadline tells when it began, to within a step.
         shortest = off - ((first_end + end) * shape.step - shape.spread)
         longest = shortest + shape.step - 1
-        if longest < limits.min_spread or (all_is_work and shortest > limits.max_work):
+        if longest < limits.min_spread or (shape.all_is_work and shortest > limits.max_work):
             continue
-        extra = max(limits.guarantee - longest, 0) + limits.premium_rate * max(shortest - limits.premium_after, 0)
-        if all_is_work:
-            extra += limits.overtime_extra * max(shortest - limits.overtime_after, 0)
-        fresh[:, end] = (shape.per_work + shape.per_spread) * (off - shape.zero) + shape.per_work * extra
+        extra = limits.premium_rate * max(shortest - limits.premium_after, 0)
+        if shape.slope == 1:
+            extra += max(limits.guarantee - longest, 0)
+            extra += limits.overtime_extra * max(shortest - limits.overtime_after, 0) if shape.all_is_work else 0.0
+        value = (shape.per_work + shape.per_spread) * (off - shape.zero) + limits.weight * limits.per_paid * extra
+        for pieces in range(shape.pieces):
+            fresh[pieces, end] = value
 
 
 @lean
@@ -313,6 +297,9 @@ def _move(
 @lean
 def _spread_over_stretches(task: Record, shape: Record, fresh: Table, table: Table) -> None:
     """Completions that end the stretch here are open under every deadline that the task itself meets."""
+    if shape.stretches == 1:
+        _merge(table, fresh, np.int64(0), np.int64(0), 0.0)
+        return
     coarse = shape.step * shape.ratio
     first_row, first_end = _up(np.int64(task.start), coarse), _up(np.int64(task.start), shape.step)
     for row in range(shape.stretches):
@@ -321,6 +308,7 @@ def _spread_over_stretches(task: Record, shape: Record, fresh: Table, table: Tab
         length = min(shape.width - skipped, shape.ends - end - skipped)
         for pieces in range(shape.pieces):
             if (first_row + row) * coarse < task.end:
-                table[pieces, row * shape.width : (row + 1) * shape.width] = np.inf
+                for cell in range(row * shape.width, (row + 1) * shape.width):
+                    table[pieces, cell] = np.inf
             elif length > 0:
                 _lower(table[pieces], row * shape.width + skipped, fresh[pieces], end + skipped, length, 0.0)

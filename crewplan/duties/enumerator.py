@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 
 from crewplan._jit import jit
 from crewplan.duties.completion import Completions, at_best
-from crewplan.duties.limits import weighted
 from crewplan.duties.step import LABEL, Record, Records, close, extend, open_duty
 from crewplan.duties.work import Floats, Ints, Paths, Variant
 from crewplan.network.connections import Connections
@@ -41,7 +40,7 @@ def _walked(
 ) -> tuple[int, int]:
     limits, duals, tables, threshold = pruning or (variant.limits, np.zeros(len(variant.tasks)), None, np.inf)
     # Under a weight of zero a label would forget its cost, so the walk keeps the plain one and weighs it itself.
-    plain = weighted(limits, 1.0, 0.0)
+    plain = variant.limits
     stack, steps = np.empty(len(variant.tasks) + 1, LABEL), STEPS_PER_DUTY * max(limit, 10_000)
     return _walk(variant.tasks, travel, *links, plain, limits, duals, tables, threshold, limit, steps, stack, paths)
 

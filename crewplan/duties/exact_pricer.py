@@ -16,6 +16,9 @@ from crewplan.duties.work import Floats, Ints, Timelines
 
 MOST_LABELS = 3_000_000
 
+Pair = tuple[Completions, Completions]
+"""Two relaxations that keep different limits. Each label is held to the higher bound."""
+
 
 class Store(NamedTuple):
     """Labels in a linked list for each task. The last list holds the free slots, and the last label is scratch."""
@@ -40,7 +43,7 @@ class Outcome(NamedTuple):
 
 
 def search(
-    tasks: Records, lines: Timelines, limits: Record, duals: Floats, tables: Completions, width: int, steps: int
+    tasks: Records, lines: Timelines, limits: Record, duals: Floats, tables: Pair, width: int, steps: int
 ) -> Outcome:
     """Every duty of negative reduced cost holds a task whose `best` or `dropped` is at most that cost.
 
@@ -65,7 +68,7 @@ def _search(
     lines: Timelines,
     limits: Record,
     duals: Floats,
-    tables: Completions,
+    tables: Pair,
     width: int,
     steps: int,
     store: Store,
@@ -78,7 +81,7 @@ def _search(
         task = tasks[index]
         if open_duty(index, task, limits, new):
             new.value -= duals[index]
-            bound = at_best(new, task, limits, tables.shape, tables.after)
+            bound = _bound(new, task, limits, tables, store.dropped[index])
             if bound < store.dropped[index]:
                 _offer(store, bound, task, limits, width)
         _thin(store, index, task, limits, width if steps > 0 else 0)
@@ -106,7 +109,7 @@ def _expand(
     lines: Timelines,
     limits: Record,
     duals: Floats,
-    tables: Completions,
+    tables: Pair,
     width: int,
     store: Store,
     firsts: Ints,
@@ -129,17 +132,25 @@ def _expand(
             tried += 1
             if not staying:
                 # This bound grants a new stretch, so it holds for short gaps too.
-                waiting = at_best_waiting(old, task.end + ride, later, target, limits, tables)
-                if waiting + limits.weight * limits.per_travel * ride >= 0:
+                fare = limits.weight * limits.per_travel * ride
+                if at_best_waiting(old, task.end + ride, later, target, limits, tables[0]) + fare >= 0:
+                    break
+                if at_best_waiting(old, task.end + ride, later, target, limits, tables[1]) + fare >= 0:
                     break
             if (staying or later != stay) and extend(old, task, later, target, ride, limits, new):
                 new.value -= duals[later]
-                bound = at_best(new, target, limits, tables.shape, tables.after)
+                bound = _bound(new, target, limits, tables, store.dropped[later])
                 if bound < store.dropped[later]:
                     new.parent = label
                     _offer(store, bound, target, limits, width)
                     tried += 4 + width // 16
     return tried
+
+
+@lean
+def _bound(label: Record, task: Record, limits: Record, tables: Pair, enough: float) -> float:
+    first = at_best(label, task, limits, tables[0].shape, tables[0].after)
+    return first if first >= enough else max(first, at_best(label, task, limits, tables[1].shape, tables[1].after))
 
 
 @lean

@@ -43,14 +43,38 @@ def weighted(limits: Record, weight: float, offset: float) -> Record:
     """A copy under which a duty is worth `offset + weight * cost`."""
     copy = np.array([limits], LIMITS)[0]
     copy.weight, copy.offset = weight, offset
+    if weight == 0 and limits.max_work >= NO_LIMIT and limits.rest_total_count == 0:
+        # Unpaid time then decides nothing, and would only keep labels apart.
+        copy.unpaid_break, copy.looks_back, copy.unpaid_margin = NO_LIMIT, False, 0
     return copy
 
 
-def without_margins(limits: Record) -> Record:
-    """A copy that leaves breaks unpaid wherever they lie. No duty is dearer under it, or less legal."""
+def without_looking_back(limits: Record) -> Record:
+    """A copy that leaves breaks unpaid however near the end they lie. No duty is dearer under it, or less legal."""
     copy = weighted(limits, limits.weight, limits.offset)
-    copy.looks_back, copy.unpaid_margin = False, 0
+    copy.looks_back = False
     return copy
+
+
+def loosened(limits: Record) -> Record | None:
+    """A copy without the rules that make labels hard to compare, or None if there are none such."""
+    hard = limits.pattern_count, limits.meal_count, limits.rest_total_count, limits.one_sixth, limits.looks_back
+    if not any(hard) and min(limits.min_part, limits.max_stretch_driving) >= NO_LIMIT:
+        return None
+    copy = without_looking_back(limits)
+    copy.min_break = shortest_reset(limits)
+    copy.min_part = copy.max_stretch_driving = NO_LIMIT
+    copy.pattern_count = copy.meal_count = copy.rest_total_count = copy.most_rest = 0
+    copy.patterns, copy.meals = 0, 0
+    copy.one_sixth = copy.start_matters = False
+    copy.counts_driving = limits.max_driving < NO_LIMIT
+    return copy
+
+
+def shortest_reset(limits: Record) -> int:
+    """No shorter pause can end a stretch."""
+    last_parts = [parts[parts > 0][-1] for parts in limits.patterns[: limits.pattern_count]]
+    return int(min(limits.min_break, limits.min_part, *last_parts))
 
 
 def _set_duty(limits: Record, rules: Rules) -> None:

@@ -62,7 +62,7 @@ def search(
     memory: Memory,
 ) -> tuple[Floats, Ints]:
     """For each task, the best duty found that ends with it: reduced cost and label. Duties open in `first:last`."""
-    labels, entries, waiting = memory
+    labels, entries = memory.labels, memory.entries
     count, cells = len(tasks), grid.ages * grid.per_age
     best, best_label = np.full(count, np.inf), np.full(count, -1)
     spans, waiting_spans = np.zeros((count, 2), np.int64), np.zeros((count, 2), np.int64)
@@ -74,7 +74,7 @@ def search(
     gathered = np.full((grid.class_count + 1, cells + 1), EMPTY)
     cursors = np.zeros(len(lines.inward), np.int64)
     newest_at = np.full(len(lines.travel), -1)
-    candidates = np.empty(3 * cells * (grid.class_count + 3) + most_labels, LABEL)
+    candidates = np.empty(cells * (grid.class_count + 1) + most_labels + 2, LABEL)
     winners, scores, front = np.full(cells, -1), np.empty(cells), np.empty(cells)
     kept = np.empty(cells, np.int64)
     label_count = waiting_count = arrived = 0

@@ -309,6 +309,8 @@ def dominates(one: Record, other: Record, task: Record, limits: Record) -> bool:
         less_work = min(less_attendance, less_attendance + one.unpaid - other.unpaid)
         if less_work < 0 or limits.looks_back or (limits.start_matters and less_attendance):
             return False
+        if later and one.start + limits.unpaid_margin > task.end:
+            return False
         if one.rest < other.rest or other.meals & ~one.meals:
             return False
         # More parts done is not better: they end the stretch sooner, and the next stretch is then the longer one.

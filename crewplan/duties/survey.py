@@ -70,5 +70,9 @@ def least_cost(work: Work, duties: int) -> float:
     return duties * per_duty + per_paid * max(_driving(work), duties * guarantee) + per_spread * _driving(work)
 
 
+def least_duty_cost(work: Work) -> float:
+    return min(float(v.limits.per_duty + v.limits.per_paid * v.limits.guarantee) for v in work.variants)
+
+
 def _driving(work: Work) -> int:
     return int((work.tasks["end"] - work.tasks["start"]).sum(dtype=np.int64))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crewplan.duties.survey import fewest_duties, hopeless_rows, least_cost, separate_parts
+from crewplan.duties.survey import fewest_duties, hopeless_rows, least_cost, least_duty_cost, separate_parts
 from crewplan.duties.work import Work, compile_work
 from crewplan.network.connections import Reach
 from crewplan.network.values import Network
@@ -52,7 +52,8 @@ class Planner:
         quotas = quotas_of(self.work, self.network, self.rules)
         for part in self._parts(apart=method == "auto" and len(quotas) == 0):
             source = PricedSource(part.work, Reach.of(self.rules))
-            problem = Problem(source, quotas, self.rules.objective == "duties", typical_cost(self.work))
+            cheapest = least_duty_cost(part.work)
+            problem = Problem(source, quotas, self.rules.objective == "duties", typical_cost(part.work), cheapest)
             search = Search(problem, first_solution(part.work), fewest_duties(part.work), self.publish)
             self._searches.append((part, search))
         if method == "auto":
@@ -66,7 +67,7 @@ class Planner:
         with ThreadPoolExecutor(threads) as executor:
             crew = Crew(np.random.default_rng(seed), deadline, threads, executor if threads > 1 else None)
             if method == "auto":
-                run_auto([(search, _dual_guess(part, search)) for part, search in self._searches], crew)
+                run_auto({search: _dual_guess(part, search) for part, search in self._searches}, crew)
             else:
                 for _, search in self._searches:
                     run_paper_method(method, search, crew)
@@ -101,5 +102,5 @@ def _dual_guess(part: Part, search: Search) -> np.ndarray:
     """Rows share the first plan's worth by their driving time."""
     tasks = part.work.tasks
     driving = np.bincount(tasks["row"], tasks["end"] - tasks["start"] + 60)
-    worth = search.problem.objective.of(search.best).sum() * len(driving) / max(len(search.best.rows), 1)
-    return 0.75 * worth * driving / driving.sum()
+    worth = search.problem.objective().of(search.best).sum() * len(driving) / max(len(search.best.rows), 1)
+    return 0.85 * worth * driving / driving.sum()

@@ -7,6 +7,7 @@ import crewplan
 from crewplan.duties import exact_pricer
 from crewplan.duties.completion import completions
 from crewplan.duties.limits import weighted
+from crewplan.duties.relaxation import shape_of
 from crewplan.duties.survey import hopeless_rows
 from crewplan.network.connections import Reach
 from crewplan.optimize.deadline import Deadline
@@ -45,7 +46,11 @@ def test_the_exact_pricer_finds_the_best_duty_that_ends_with_each_task(family):
             np.minimum.at(wanted, work.ends[listed.rows[listed.starts[1:] - 1]][own], reduced[own])
             limits = weighted(variant.limits, prices.weight, prices.offsets[kind])
             toll = rng.choice([0, 1e-4]) if limits.max_driving < 10**6 else 0.0
-            tables = completions(variant, work.timelines, limits, duals, toll, rng.choice([50, 3000]))
+            shapes = (
+                shape_of(variant, limits, rng.choice([50, 3000]), toll, rng.choice([0.5, 1, 1.3])),
+                shape_of(variant, limits, rng.choice([50, 3000]), with_stretch=False),
+            )
+            tables = tuple(completions(variant, work.timelines, limits, duals, shape) for shape in shapes)
             outcome = exact_pricer.search(variant.tasks, work.timelines, limits, duals, tables, 2000, 10**9)
             assert np.minimum(outcome.best, 0) == pytest.approx(wanted, abs=1e-9), str(case)
             assert not outcome.dropped.any()
@@ -73,7 +78,7 @@ def test_the_priced_source_agrees_with_the_list_also_when_rows_are_bound(family)
 
         below = source.list_below(prices, 0.1, 100_000)
         assert sorted(below.fingerprints(rows)) == sorted(listed.take(reduced <= 0.1).fingerprints(rows)), str(case)
-        certificate = source.certify(prices, 0, Deadline())
+        certificate = source.certify(prices, 0, 0.01, Deadline())
         assert all(certificate.floors[listed[j]].min() <= reduced[j] + 1e-9 for j in range(len(listed))), str(case)
         searched = [job() for job in source.searches(prices, rng, 2)]
         made = Pool.of([*searched, certificate.found, source.alone(), first_solution(source.work)])

@@ -1,42 +1,42 @@
 """The order of the phases, and how time is shared among them and among separate problems."""
 
+import math
 from collections.abc import Callable
-
-import numpy as np
 
 from crewplan.optimize.columns import Floats
 from crewplan.optimize.generated.diving import Style
 from crewplan.optimize.generated.generation import Crew
-from crewplan.optimize.generated.master import T
+from crewplan.optimize.generated.improving import improve
 from crewplan.optimize.generated.search import Search
 from crewplan.optimize.generated.source import ListedSource
-from crewplan.optimize.generated.windows import Shape
 
 FEW_COLUMNS = 3000
-QUICK = Style(pace=0.2, rounds=2, sweep=2.0)
-CAREFUL = Style(pace=0.04, rounds=4, sure=2.0)
-SHAPES = (Shape(150, 1.0, by_cpsat=True), Shape(300, 1.0), Shape(700, 0.4), Shape(1400, 0.2))
+SMALL = 300
+QUICK = Style(pace=0.2, rounds=2, sweep=0.0)
+CAREFUL = Style(pace=0.05, rounds=4, sweep=2.0)
+PATIENCE = 500
+"""In rounds of generation. While the count is open it is longer, and with a time limit far longer."""
 
 
-def run_auto(searches: list[tuple[Search, Floats]], crew: Crew) -> None:
+def run_auto(guesses: dict[Search, Floats], crew: Crew) -> None:
     """Each search comes with a guess at its duals."""
-    guesses = {id(search): guess for search, guess in searches}
 
     def phase(share: float, step: Callable[[Search, Crew], object]) -> None:
-        open_ = [search for search, _ in searches if not search.optimal]
-        sizes, whole = [search.problem.source.row_count for search in open_], crew.for_share(share)
+        open_, whole = [search for search in guesses if not search.optimal], crew.for_share(share)
+        sizes = [search.row_count + 100 for search in open_]
         for position, search in enumerate(open_):
             if not crew.out_of_time():
-                step(search, whole.for_share((sizes[position] + 100) / (sum(sizes[position:]) + 100)))
+                step(search, whole.for_share(sizes[position] / sum(sizes[position:])))
 
     phase(0.5, _solve_if_tiny)
-    phase(0.4, lambda search, crew: search.generate(crew, guesses[id(search)]))
+    phase(0.3, lambda search, crew: search.begin(crew, guesses[search]))
     phase(0.5, lambda search, crew: search.dive(crew, QUICK))
-    phase(0.4, Search.bound_count)
-    phase(0.3, Search.bound_cost)
-    phase(0.7, lambda search, crew: search.dive(crew, CAREFUL))
-    phase(0.9, _improve)
-    phase(1.0, lambda search, crew: search.close(crew, 5.0))
+    phase(0.25, Search.refine)
+    phase(0.45, lambda search, crew: search.dive(crew, CAREFUL))
+    phase(0.5, _bound)
+    phase(0.2, lambda search, crew: _close_if_small(search, crew, 1.0))
+    phase(0.97, _improve)
+    phase(1.0, lambda search, crew: search.close(crew, 3.0))
 
 
 def _solve_if_tiny(search: Search, crew: Crew) -> None:
@@ -45,19 +45,32 @@ def _solve_if_tiny(search: Search, crew: Crew) -> None:
         search.choose_among(source.pool, crew, 2.0, whole=True)
 
 
-def _improve(search: Search, crew: Crew) -> None:
-    import time
+def _bound(search: Search, crew: Crew) -> None:
+    if search.problem.count_first:
+        search.bound_count(crew.for_share(0.8), 40)
+        if search.count_proven or search.row_count <= SMALL:
+            _turn_to_cost(search, crew)
+    else:
+        search.bound_cost(crew.for_share(0.8), 40)
+        search.bound_count(crew, 3)
 
-    rows = search.problem.source.row_count
-    shapes = T.get("shapes") or SHAPES
-    idle, stats = 0, {s: [0, 0.0, 0.0] for s in shapes}
-    while idle < T.get("patience", 20) and not crew.out_of_time():
-        shape = shapes[crew.random.integers(len(shapes))]
-        t = time.process_time()
-        gains = search.resolve_windows(crew, [shape] * max(crew.threads, min(rows // shape.rows, 4 * crew.threads)))
-        stats[shape][0] += len(gains)
-        stats[shape][1] += sum(g for _, g in gains)
-        stats[shape][2] += time.process_time() - t
-        idle = 0 if sum(gain for _, gain in gains) > 1e-4 else idle + 1
-    if T.get("log"):
-        print({(s.rows, s.free): np.round(v, 2).tolist() for s, v in stats.items()})
+
+def _turn_to_cost(search: Search, crew: Crew) -> None:
+    search.weigh_cost_more(crew.for_share(0.6))
+    search.bound_cost(crew, 20 if search.row_count <= SMALL else 5)
+
+
+def _close_if_small(search: Search, crew: Crew, effort: float) -> None:
+    if search.row_count <= SMALL or isinstance(search.problem.source, ListedSource):
+        search.close(crew, effort)
+
+
+def _improve(search: Search, crew: Crew) -> None:
+    if search.problem.count_first and search.count_proven:
+        improve(search, crew, PATIENCE)
+        return
+    improve(search, crew.for_share(0.95), 4 * PATIENCE if math.isinf(crew.deadline.at) else 40 * PATIENCE)
+    if search.problem.count_first:
+        _turn_to_cost(search, crew.for_share(0.3 if search.count_proven else 1.0))
+        if search.count_proven:
+            improve(search, crew, PATIENCE)

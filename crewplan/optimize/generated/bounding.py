@@ -1,39 +1,50 @@
 """Proven bounds from any duals.
 
-A solution's value is the dual objective plus its columns' reduced costs. Its columns are disjoint, so each is charged to
-a different row, and their reduced costs add up to no less than the lowest floors of as many rows.
+A solution's value is the dual objective plus its columns' reduced costs. Its columns are disjoint, so each is charged
+to a different row, and their reduced costs add up to no less than the lowest floors of as many rows.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from crewplan.optimize.columns import Flags, Floats
-from crewplan.optimize.generated.master import Master
+from crewplan.optimize.generated.generation import Crew, converge, generate_adaptively
+from crewplan.optimize.generated.master import FIRM, T, Master
+from crewplan.optimize.generated.problem import Objective
 from crewplan.optimize.generated.source import Certificate, Prices
 
 SAFETY = 1e-6
+GLOP_ROWS = 250
+"""Up to here GLOP's exact duals are worth their time."""
+MOST_EFFORT = 4
 
 
 @dataclass(frozen=True)
 class Proof:
     """Speaks of the solutions that keep the quotas and leave out no more rows than the best one known."""
 
+    objective: Objective
     prices: Prices
     base: float
     losses: Floats
     """`losses[n]` is the least that the reduced costs of `n` columns add up to."""
 
     @staticmethod
-    def of(master: Master, certificate: Certificate, optional: Flags, left_out: int, per_left_out: float) -> "Proof":
-        """`per_left_out` is what a row that is left out adds to the objective."""
-        savings = np.sort(np.minimum(per_left_out - master.duals[optional], 0))[:left_out].sum()
+    def of(master: Master, certificate: Certificate, optional: Flags, left_out: int) -> "Proof":
+        # A row that is left out counts as a column, and costs nothing.
+        savings = np.sort(np.minimum(master.objective.per_column - master.duals[optional], 0))[:left_out].sum()
         losses = np.concatenate(([0.0], np.cumsum(np.sort(np.minimum(certificate.floors, 0)))))
-        return Proof(master.prices, master.value + float(savings) - SAFETY, losses)
+        return Proof(master.objective, master.prices, master.value + float(savings) - SAFETY, losses)
 
     def least_value(self, most_columns: int) -> float:
         return self.base + float(self.losses[min(most_columns, len(self.losses) - 1)])
+
+    def least_cost(self, most_columns: int) -> float:
+        return (self.least_value(most_columns) - self.objective.per_column * most_columns) / self.objective.weight
 
     def fewest(self) -> int:
         """For the objective that counts."""
@@ -43,3 +54,73 @@ class Proof:
     def threshold(self, value: float, most_columns: int) -> float:
         """No column of a solution worth at most `value` has a higher reduced cost."""
         return value - self.least_value(most_columns) + SAFETY
+
+
+def proofs(master: Master, crew: Crew, optional: Flags, left_out: int, attempts: int) -> Iterator[Proof]:
+    """Exact pricing beside further generation. Ends after `attempts`, or when the bound no longer rises."""
+    converge(master, crew.for_share(0.4), min(3e-4, 0.1 / max(master.amounts.sum(), 1)), 50)
+    tuning = _Tuning()
+    for attempt in range(attempts):
+        if crew.out_of_time() or tuning.exhausted:
+            return
+        if not (master.row_count <= GLOP_ROWS and attempt % 2 and master.solve_exactly(crew.deadline)):
+            master.solve(crew.seed(), min(master.rho, 2 * FIRM), updates=3, sweeps=30)
+        priced, count = master.copy(), max(math.ceil(master.amounts.sum()), 1)
+        certify = partial(master.source.certify, priced.prices, tuning.effort, tuning.slack(count), crew.deadline)
+        certificate, _ = crew.run([certify, partial(_generate_some, master, crew.solo())])
+        proof = Proof.of(priced, certificate, optional, left_out)
+        if T.get("log"):
+            print(
+                "cert",
+                tuning.effort,
+                round(tuning.slack(count), 4),
+                certificate.exact,
+                round(proof.base, 3),
+                round(proof.least_value(count), 3),
+                round(proof.prices.reduced_costs(certificate.found).min(initial=0), 4),
+                round(certificate.floors.min(), 4),
+                round(master.error, 4),
+                round(master.amounts.sum(), 2),
+                round(master.rho, 3),
+            )
+        master.add(certificate.found)
+        yield proof
+        tuning.learn(proof, certificate, count)
+        master.solve(crew.seed(), master.rho)
+
+
+def _generate_some(master: Master, crew: Crew) -> None:
+    for _ in range(3):
+        if not crew.out_of_time():
+            generate_adaptively(master, crew)
+
+
+@dataclass
+class _Tuning:
+    """How hard exact pricing works, and how much it is asked to prove."""
+
+    effort: int = 0
+    wanted_slack: float = 1e-3
+    best: float = -math.inf
+    idle: int = 0
+
+    @property
+    def exhausted(self) -> bool:
+        return self.idle >= 8
+
+    def slack(self, count: int) -> float:
+        # Without some slack the pricer would chase the countless columns whose reduced cost is zero.
+        return max(4e-5, min(0.2 / count, 2e-4), self.wanted_slack)
+
+    def learn(self, proof: Proof, certificate: Certificate, count: int) -> None:
+        value, slack = proof.least_value(count), self.slack(count)
+        found = np.sort(proof.prices.reduced_costs(certificate.found))[:count]
+        swamped = not certificate.exact and value - proof.base < 1.5 * found.sum() - 1.5 * slack * count
+        self.idle = 0 if value > self.best + 1e-4 * count else self.idle + (3 if swamped and self.effort > 1 else 1)
+        self.best = max(self.best, value)
+        if swamped:
+            # A lesser claim that can be proven is worth more than a greater one that cannot.
+            self.wanted_slack = (proof.base - self.best) / count * (0.6 if self.effort > 1 else 0.1)
+            self.effort = min(self.effort + 1, MOST_EFFORT)
+        else:
+            self.wanted_slack = max(slack / 3 * (slack > 4e-3), min(-found.min(initial=0.0) / 10, 1e-3))

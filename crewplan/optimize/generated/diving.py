@@ -15,8 +15,12 @@ from crewplan._jit import jit
 from crewplan.optimize.columns import Floats, Ints
 from crewplan.optimize.generated.chains import Chains
 from crewplan.optimize.generated.generation import Crew, generate
-from crewplan.optimize.generated.master import Master, T
+from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool, Rows
+
+SURE = 0.9
+CUTOFF_MARGIN = 0.03
+"""The value of an LP that is not fully priced may still fall."""
 
 
 @dataclass(frozen=True)
@@ -27,15 +31,15 @@ class Style:
     """Rounds of generation after each step."""
     sweep: float = 10.0
     """How much flow the first pair may lack, and still go before the last."""
-    sure: float = 0.9
+    sure: float = SURE
     """A pair with this flow is bound wherever it lies."""
-    least_pairs: int = 2
 
 
 def dive(master: Master, crew: Crew, style: Style, cutoff: float = math.inf) -> Pool | None:
-    """Disjoint columns that cover all rows, or nearly. None once the LP shows that they would be worth over `cutoff`."""
+    """Disjoint columns that cover all rows, or nearly. None once the LP's value passes `cutoff`."""
     chains, taken, spent = Chains(master.row_count), [], 0.0
     master, pace, first_rows = master.copy(), style.pace, master.row_count
+    master.solve(crew.seed())
     while True:
         began = time.monotonic()
         whole, joins = _decide(master, style, pace, chains.first / first_rows, crew.deadline.passed)
@@ -54,7 +58,7 @@ def dive(master: Master, crew: Crew, style: Style, cutoff: float = math.inf) -> 
         for _ in range(0 if crew.out_of_time() else style.rounds):
             generate(master, crew)
         master.solve(crew.seed())
-        if spent + master.value > cutoff + T.get("slack", 0.03):
+        if spent + master.value > cutoff + CUTOFF_MARGIN:
             return None
         pace = _affordable_pace(style.pace, time.monotonic() - began, crew)
     return Pool.of(taken)
@@ -79,16 +83,14 @@ def _decide(master: Master, style: Style, pace: float, positions: Floats, at_onc
     firsts, seconds = np.divmod(pairs, row_count)
     cover = np.maximum(np.bincount(rows, amounts[owners], row_count), 1.0)
     flows = np.bincount(which, amounts[owners[inner]], len(pairs)) / np.maximum(cover[firsts], cover[seconds])
-    merit = np.where(
-        flows > T.get("minflow", 0.1), flows - style.sweep * positions[seconds], flows - 2 * style.sweep - 1
-    )
+    merit = np.where(flows > 0.1, flows - style.sweep * positions[seconds], flows - 2 * style.sweep - 1)
     ranked = np.argsort(-np.where(flows >= style.sure, 2 + flows, merit), kind="stable")
-    wanted = max(int(pace * (row_count - amounts.sum())), style.least_pairs)
+    wanted = max(int(pace * (row_count - amounts.sum())), 2)
     by_row = np.argsort(rows, kind="stable")
     row_starts = np.searchsorted(rows[by_row], np.arange(row_count + 1))
     whole, joins = _settle(
         *(support.starts, rows, amounts, row_starts, by_row, owners),
-        *(firsts[ranked], seconds[ranked], flows[ranked], wanted, style.sure, 0.0 if at_once else T.get("whole", 0.9)),
+        *(firsts[ranked], seconds[ranked], flows[ranked], wanted, style.sure, 0.0 if at_once else SURE),
     )
     return used[whole], joins
 

@@ -9,10 +9,12 @@ from typing import TypeVar
 import numpy as np
 
 from crewplan.optimize.deadline import Deadline
-from crewplan.optimize.generated.master import Master
+from crewplan.optimize.generated.master import BOLD, FIRM, GENTLE, T, Master
 from crewplan.optimize.generated.pool import Pool
 
 Result = TypeVar("Result")
+OVERHEAD = 60
+"""What a round costs beyond its rows, in rows."""
 SMALL = 300
 """With fewer rows, handing a round to threads costs more than it saves."""
 
@@ -27,6 +29,9 @@ class Crew:
     executor: ThreadPoolExecutor | None = None
     pressed: threading.Event = field(default_factory=threading.Event)
     """Set once the clock has changed the course of the search."""
+
+    work: list[int] = field(default_factory=lambda: [0])
+    """Rows priced so far: a clock that is the same on every run."""
 
     def out_of_time(self) -> bool:
         if passed := self.deadline.passed:
@@ -50,12 +55,13 @@ class Crew:
         return replace(self, deadline=self.deadline.share(fraction))
 
 
-def generate(master: Master, crew: Crew) -> float:
+def generate(master: Master, crew: Crew, rho: float = FIRM, updates: int = 10) -> float:
     """One round. Returns the least reduced cost that pricing found."""
     seed = crew.seed()
+    crew.work[0] += master.row_count + OVERHEAD
 
     def solve() -> Pool:
-        master.solve(seed)
+        master.solve(seed, rho, updates)
         return Pool.empty()
 
     if crew.executor is None or master.row_count < SMALL:
@@ -69,3 +75,24 @@ def generate(master: Master, crew: Crew) -> float:
     master.eliminate()
     master.add(found)
     return float(prices.reduced_costs(found).min(initial=0.0))
+
+
+def generate_adaptively(master: Master, crew: Crew) -> float:
+    """While new columns bring the value down, small dual steps steady them. While it climbs, the duals have far to go."""
+    before = master.value
+    least = generate(master, crew, master.rho, 10 if master.rho < BOLD / 2 else 40)
+    master.rho = float(np.clip(master.rho * (1.2 if master.value > before else 0.8), GENTLE, T.get("bold", BOLD)))
+    return least
+
+
+def converge(master: Master, crew: Crew, tolerance: float, most_rounds: int) -> None:
+    """Generate until the value has moved by less than the share `tolerance` in the last rounds."""
+    values = []
+    for _ in range(most_rounds):
+        if crew.out_of_time():
+            return
+        least = generate_adaptively(master, crew)
+        values.append(master.value)
+        steady = len(values) >= 8 and np.ptp(values[-8:]) <= tolerance * abs(values[-1])
+        if steady and master.error < 0.005 + 8 * tolerance and least > -100 * tolerance:
+            return

@@ -5,17 +5,21 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from crewplan.optimize.columns import Flags, Floats, Ints
+from crewplan.optimize.columns import Columns, Flags, Floats, Ints
+from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.generated.chains import followed_to_the_end
 from crewplan.optimize.generated.descent import descend
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.problem import Objective, Quotas
 from crewplan.optimize.generated.source import ColumnSource, Prices
+from crewplan.optimize.glop import solve_relaxation
 
 COLUMNS_PER_ROW = 8
 UNCOVERED = 6.0
 """What the LP pays for leaving a row out, or for missing a quota by one."""
-T = dict(floor=0.0, rho=0.015, updates=10, sweeps=5, keep=8)
+GENTLE, FIRM, BOLD = 0.005, 0.015, 0.15
+"""Step sizes for the duals. Gentle ones steady the generation of columns; firm ones make the cover exact sooner."""
+T = {}
 
 
 @dataclass
@@ -30,6 +34,8 @@ class Master:
     pool: Pool = field(default_factory=Pool.empty)
     amounts: Floats = field(default_factory=lambda: np.empty(0))
     error: float = 1.0
+    """By how much the last solution missed a row's cover, on average."""
+    rho: float = GENTLE
 
     @staticmethod
     def start(source: ColumnSource, objective: Objective, quotas: Quotas, duals: Floats) -> "Master":
@@ -54,14 +60,12 @@ class Master:
     def copy(self) -> "Master":
         return replace(self, duals=self.duals.copy(), quota_duals=self.quota_duals.copy(), amounts=self.amounts.copy())
 
-    def recast(self, objective: Objective, quotas: Quotas) -> "Master":
-        """A warm copy for another objective, and for quotas that begin as these do."""
+    def recast(self, objective: Objective) -> "Master":
+        """A warm copy for another objective."""
         before, after = (float(each.of(self.pool) @ self.amounts) for each in (self.objective, objective))
         scale = after / before if before > 0 else 1.0
-        quota_duals = np.append(self.quota_duals, np.zeros(len(quotas)))[: len(quotas)] * scale
-        return replace(
-            self.copy(), objective=objective, quotas=quotas, duals=self.duals * scale, quota_duals=quota_duals
-        )
+        duals = np.where(self.duals < self.ceiling, self.duals * scale, self.duals)
+        return replace(self.copy(), objective=objective, duals=duals, quota_duals=self.quota_duals * scale)
 
     def add(self, columns: Pool, amount: float = 0.0) -> None:
         marks = columns.fingerprints(self.row_count)
@@ -73,21 +77,34 @@ class Master:
 
     def eliminate(self) -> None:
         """Drop the unused columns of highest reduced cost."""
-        room = T["keep"] * self.row_count + 200
+        room = COLUMNS_PER_ROW * self.row_count + 200
         if len(self.pool) > 1.2 * room:
             reduced = np.where(self.amounts > 0, -np.inf, self.prices.reduced_costs(self.pool))
             kept = reduced <= np.partition(reduced, room)[room]
             self.pool, self.amounts = self.pool.take(kept), self.amounts[kept]
 
-    def solve(self, seed: int, updates: int = 0, sweeps: int = 0, rho: float = 0) -> None:
+    def solve(self, seed: int, rho: float = FIRM, updates: int = 10, sweeps: int = 5) -> None:
+        """Move towards the LP's optimum. More `sweeps` give duals that fit the pool better."""
         pool, quotas = self.pool, self.quotas
-        rho, updates, sweeps = rho or T["rho"], updates or T["updates"], sweeps or T["sweeps"]
-        self.error = descend(
-            *(pool.starts, pool.rows, self.objective.of(pool), pool.kinds, self.amounts),
-            *(self.duals, T["floor"], self.ceiling),
-            *(quotas.matrix, quotas.least, self.quota_duals, UNCOVERED / 2),
-            *(rho, updates, sweeps, seed),
+        columns = pool.starts, pool.rows, self.objective.of(pool), pool.kinds, self.amounts
+        sides = quotas.matrix, quotas.least, self.quota_duals, UNCOVERED / 2
+        self.error = descend(*columns, self.duals, 0.0, self.ceiling, *sides, rho, updates, sweeps, seed)
+
+    def solve_exactly(self, deadline: Deadline) -> bool:
+        """Jump to an optimum that GLOP finds. False if it cannot."""
+        if len(self.quotas):
+            return False
+        rows = self.row_count
+        artificial = Columns(rows, np.arange(rows + 1), np.arange(rows, dtype=np.int32), self.ceiling)
+        columns = self.pool.columns(rows, self.objective.of(self.pool)).joined(artificial)
+        if (solved := solve_relaxation(columns, np.ones(rows), np.full(rows, np.inf), deadline)) is None:
+            return False
+        self.amounts, self.duals, self.error = (
+            np.maximum(solved.primal[: len(self.pool)], 0),
+            np.array(solved.duals),
+            0.0,
         )
+        return True
 
     def restricted(self, kept_rows: Flags, joins: Ints, quotas: Quotas) -> "Master":
         """The master of `source.restricted`, warm from this one."""

@@ -58,7 +58,11 @@ class Pool:
 
     def fingerprints(self, row_count: int) -> Ints:
         salts = _salts(1 << int(max(row_count, 1024)).bit_length())
-        return _fingerprints(self.starts, self.rows, salts) + self.kinds * salts[-1]
+        return (
+            _fingerprints(self.starts, self.rows, salts)
+            + self.kinds * salts[-1]
+            + np.rint(self.costs * 64).astype(np.int64)
+        )
 
     def renamed(self, names: Ints) -> "Pool":
         return Pool(self.starts, names[self.rows].astype(np.int32), self.costs, self.kinds)

@@ -10,8 +10,8 @@ from crewplan.optimize.columns import Flags, Floats
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.source import ColumnSource
 
-COST_SHARE = 0.25
-"""What a typical column's cost weighs beside its count of 1. It breaks the ties that make a unit-cost LP slow."""
+COST_SHARE = 0.2
+"""The part of a typical column's worth that is its cost. It breaks the ties that make a unit-cost LP slow."""
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,6 @@ class Quotas:
         counts = np.bincount(chosen.kinds, minlength=self.matrix.shape[1])
         return replace(self, least=self.least - self.matrix @ counts)
 
-    def with_count(self, least: int) -> "Quotas":
-        return Quotas(np.vstack((self.matrix, np.ones(self.matrix.shape[1]))), np.append(self.least, least))
-
     def shortfall(self, chosen: Pool) -> float:
         short = self.after(chosen).least
         return float(short[short > 1e-7].sum())
@@ -73,6 +70,7 @@ class Problem:
     count_first: bool
     """The fewest columns and then the least cost, or the other way round."""
     typical_cost: float
+    least_column_cost: float = 0.0
 
     @cached_property
     def alone(self) -> Pool:
@@ -85,16 +83,12 @@ class Problem:
     def may_be_left_out(self) -> Flags:
         return np.bincount(self.alone.rows, minlength=self.source.row_count) == 0
 
-    @property
-    def objective(self) -> Objective:
+    def objective(self, cost_share: float = COST_SHARE) -> Objective:
         """One number that orders solutions as `rank` does, but for extreme trades of count against cost."""
         if self.typical_cost <= 0:
             return COUNT
-        return (
-            Objective(1.0, COST_SHARE / self.typical_cost)
-            if self.count_first
-            else Objective(0.0, 1 / self.typical_cost)
-        )
+        cost_share = cost_share if self.count_first else 1.0
+        return Objective(1 - cost_share, cost_share / self.typical_cost)
 
     def completed(self, chosen: Pool) -> Pool:
         covered = np.bincount(chosen.rows, minlength=self.source.row_count) > 0

@@ -1,27 +1,24 @@
-"""The phases of `auto` on one problem: generate, dive, bound, improve, prove."""
+"""One problem's best solution and bounds, and the steps that improve them."""
 
 import math
 from collections.abc import Callable
-from functools import partial
-
-import numpy as np
+from dataclasses import replace
 
 from crewplan.optimize.columns import Floats
-from crewplan.optimize.generated.bounding import Proof
+from crewplan.optimize.generated.bounding import Proof, proofs
 from crewplan.optimize.generated.choosing import choose
 from crewplan.optimize.generated.diving import Style, dive
-from crewplan.optimize.generated.generation import Crew, generate
-from crewplan.optimize.generated.master import Master, T
+from crewplan.optimize.generated.generation import Crew, converge
+from crewplan.optimize.generated.master import T, Master
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.problem import COUNT, Problem
-from crewplan.optimize.generated.windows import Shape, draw_windows, resolve
 
 PROOF_COLUMNS = 100_000
 PROOF_ROWS = 1500
 
 
 class Search:
-    """Holds the best solution and the bounds, which another thread may read at any moment."""
+    """Another thread may read the solution and the bounds at any moment."""
 
     def __init__(self, problem: Problem, first: Pool, fewest: int, report: Callable[[str], None]) -> None:
         self.problem, self.report = problem, report
@@ -33,176 +30,145 @@ class Search:
         self.cost_proof: Proof | None = None
 
     @property
+    def row_count(self) -> int:
+        return self.problem.source.row_count
+
+    @property
     def left_out(self) -> int:
-        return self.problem.source.row_count - len(self.best.rows)
+        return self.row_count - len(self.best.rows)
 
     @property
     def count_proven(self) -> bool:
         return len(self.best) + self.left_out <= self.fewest
 
+    @property
+    def most_columns(self) -> int:
+        """Of a solution that ranks no worse than the best, and leaves out no fewer rows."""
+        if self.problem.count_first:
+            return len(self.best) + self.left_out
+        cheapest = self.problem.least_column_cost
+        return min(self.row_count, int(self.best.costs.sum() / cheapest) + 1) if cheapest > 0 else self.row_count
+
     def least_cost(self) -> float:
         """A bound on the cost of the solutions that rank no worse than the best."""
-        objective = self.problem.objective
+        cost = float(self.best.costs.sum())
         if self.optimal:
-            return float(self.best.costs.sum())
-        if self.cost_proof is None or objective.weight == 0:
-            return 0.0
-        return (
-            self.cost_proof.least_value(self._most_columns) - objective.per_column * self._most_columns
-        ) / objective.weight
+            return cost
+        return 0.0 if self.cost_proof is None else min(self.cost_proof.least_cost(self.most_columns), cost)
 
-    @property
-    def _most_columns(self) -> int:
-        if self.problem.count_first and not self.left_out:
-            return len(self.best)
-        return self.problem.source.row_count
-
-    def offer(self, chosen: Pool | None, phase: str) -> bool:
+    def offer(self, chosen: Pool | None, phase: str) -> None:
         if chosen is None:
-            return False
+            return
         chosen = self.problem.completed(chosen)
         before, after = self.problem.rank(self.best), self.problem.rank(chosen)
         if after <= before:
             self.best = chosen
         if after < before:
             self.report(phase)
-        return after < before
 
-    def generate(self, crew: Crew, guess: Floats) -> None:
-        problem = self.problem
-        self.root = Master.start(problem.source, problem.objective, problem.quotas, guess)
-        self.root.add(self.best, 1.0)
+    def begin(self, crew: Crew, guess: Floats) -> None:
+        """A rough LP, from a guess at its duals."""
         self.report("generating")
-        self._converge(self.root, crew, 2e-3, 60)
+        self.root = Master.start(self.problem.source, self.problem.objective(), self.problem.quotas, guess)
+        self.root.add(self.best, 1.0)
+        converge(self.root, crew, 1e-2, 30)
 
-    def _converge(self, master: Master, crew: Crew, tolerance: float, most_rounds: int) -> None:
-        values = []
-        for _ in range(most_rounds):
-            if crew.out_of_time():
-                return
-            least = generate(master, crew)
-            values.append(master.value)
-            steady = len(values) >= 8 and np.ptp(values[-8:]) <= tolerance * abs(values[-1])
-            if steady and master.error < 0.03 and least > -100 * tolerance:
-                return
+    def refine(self, crew: Crew) -> None:
+        self.report("generating")
+        converge(self.root, crew, 5e-4, 120)
 
-    def dive(self, crew: Crew, style: Style) -> bool:
+    def dive(self, crew: Crew, style: Style) -> None:
         self.report("diving")
-        return self.offer(dive(self.root, crew, style), "diving")
+        self.offer(dive(self.root, crew, style), "diving")
 
-    def bound_count(self, crew: Crew) -> None:
-        if self.count_proven:
-            return
+    def bound_count(self, crew: Crew, attempts: int) -> None:
+        if not self.count_proven and (relaxed := self.problem.source.relaxed()):
+            self._bound_count(replace(self.root.recast(COUNT), source=relaxed), crew.for_share(0.6), attempts)
+        if not self.count_proven:
+            master = self.root.recast(COUNT)
+            self._bound_count(master, crew, attempts)
+            self.root.add(master.pool.take(master.amounts > 0))
+
+    def _bound_count(self, master: Master, crew: Crew, attempts: int) -> None:
         self.report("bounding")
-        master = self.root.recast(COUNT, self.problem.quotas)
-
-        def enough(proof: Proof) -> bool:
-            if self.count_proof is None or proof.least_value(len(self.best)) > self.count_proof.least_value(
-                len(self.best)
-            ):
+        count = len(self.best)
+        for proof in proofs(master, crew, self.problem.may_be_left_out, self.left_out, attempts):
+            if self.count_proof is None or proof.least_value(count) > self.count_proof.least_value(count):
                 self.count_proof = proof
             if proof.fewest() > self.fewest:
                 self.fewest = proof.fewest()
                 self.report("bounding")
-            return self.count_proven or (self.fewest >= math.ceil(proof.base + 0.02) and master.error < 0.01)
+            # The LP has no more to give once it has settled clearly below the bound.
+            if self.count_proven or (master.error < 0.003 and self._settled_count(master) < self.fewest + 1e-4):
+                break
 
-        self._certify(master, crew, 1.0, enough)
-        self.root.add(master.pool.take(master.amounts > 0))
+    def _settled_count(self, master: Master) -> float:
+        return max(master.value - master.ceiling.max() * self.left_out, float(master.amounts.sum())) + self.left_out
 
-    def bound_cost(self, crew: Crew) -> None:
-        """Also sharpens the LP for the dives to come: it gets exact pricing, and the bound on the count as a row."""
+    def weigh_cost_more(self, crew: Crew) -> None:
+        """With the count proven, only cost is left to gain: give it all the weight that does not raise the count."""
+        if not (self.problem.count_first and self.count_proven and self.problem.typical_cost > 0):
+            return
+        for share in T.get("shares", (0.5,)):
+            trial = self.root.recast(self.problem.objective(share))
+            converge(trial, crew, 2e-4, 60)
+            trial.solve(crew.seed(), updates=30)
+            if trial.amounts.sum() > len(self.best) + 0.05 + 1e-4 * len(self.best) or crew.out_of_time():
+                return
+            self.root = trial
+
+    def bound_cost(self, crew: Crew, attempts: int) -> None:
+        """Also gives the dives to come the columns that only exact pricing finds."""
+        if self.root.objective.weight == 0:
+            return
+        if not self._bound_cost(self.root, crew.for_share(0.6), attempts) and not self.problem.count_first:
+            if relaxed := self.problem.source.relaxed():
+                self._bound_cost(replace(self.root.copy(), source=relaxed), crew, attempts)
+
+    def _bound_cost(self, master: Master, crew: Crew, attempts: int) -> bool:
+        """Whether the bound came close to the LP's value."""
         self.report("bounding")
-        quotas = self.problem.quotas
-        if self.problem.count_first:
-            quotas = quotas.with_count(self.fewest - self.left_out)
-        self.root = self.root.recast(self.problem.objective, quotas)
-
-        def enough(proof: Proof) -> bool:
-            value = proof.least_value(self._most_columns)
-            if self.cost_proof is None or value > self.cost_proof.least_value(self._most_columns):
+        most, gap = self.most_columns, math.inf
+        for proof in proofs(master, crew, self.problem.may_be_left_out, self.left_out, attempts):
+            if self.cost_proof is None or proof.least_cost(most) > self.cost_proof.least_cost(most):
                 self.cost_proof = proof
                 self.report("bounding")
-            return value > proof.base - 2e-4 * abs(proof.base)
-
-        self._certify(self.root, crew, 0.0, enough)
-
-    def _certify(self, master: Master, crew: Crew, per_left_out: float, enough: Callable[[Proof], bool]) -> None:
-        self._converge(master, crew.for_share(0.5), 2e-4, 80)
-        effort = 0
-        for attempt in range(T.get("certs", 12)):
-            master.solve(crew.seed(), 4, 40)
-            certificate = master.source.certify(master.prices, effort, crew.deadline)
-            proof = Proof.of(master, certificate, self.problem.may_be_left_out, self.left_out, per_left_out)
-            real = master.prices.reduced_costs(certificate.found).min(initial=0)
-            if T.get("log"):
-                print(
-                    "cert",
-                    effort,
-                    certificate.exact,
-                    round(proof.base, 3),
-                    round(proof.least_value(len(self.best)), 3),
-                    round(real, 4),
-                    round(certificate.floors.min(), 4),
-                    round(master.error, 4),
-                )
-            master.add(certificate.found)
-            if enough(proof) or crew.out_of_time():
-                return
-            if certificate.floors.min() < 1.5 * real - 1e-4 and effort < 4:
-                effort += 1
-            for _ in range(0 if crew.out_of_time() else 4):
-                generate(master, crew)
-
-    def resolve_windows(self, crew: Crew, shapes: list[Shape]) -> list[tuple[Shape, float]]:
-        """Solve disjoint windows at once. Returns what each gained."""
-        solution, objective = self.best, self.problem.objective
-        windows = draw_windows(self.root, solution, shapes, crew.random)
-        jobs = [partial(resolve, window, self.problem, self.root, solution, crew.solo()) for window in windows]
-        gains = []
-        for window, found in zip(windows, crew.run(jobs), strict=True):
-            before = self.best
-            if found is not None:
-                outside = before.take(~window.kept_rows[before.rows[before.starts[:-1]]])
-                self.offer(Pool.of([outside, found]), "improving")
-            gain = objective.of(before).sum() - objective.of(self.best).sum()
-            gains.append(
-                (window.shape, max(gain, 0.0) + (self.problem.rank(self.best)[:2] < self.problem.rank(before)[:2]))
-            )
-        return gains
+            gap = min(gap, (proof.base - proof.least_value(most)) / max(abs(proof.base), 1e-9))
+            if gap < 3e-4 and master.error < 0.01:
+                break
+        return gap < 0.01
 
     def close(self, crew: Crew, effort: float) -> None:
         """The closing proof: list every column that a better solution could hold, and choose among them."""
-        problem, most = self.problem, self._most_columns
-        rank = problem.rank(self.best)
-        if problem.source.row_count > PROOF_ROWS or crew.out_of_time():
+        source, rank = self.problem.source, self.problem.rank(self.best)
+        if self.row_count > PROOF_ROWS:
             return
         if self.cost_proof is None or rank.left_out or rank.shortfall:
-            everything = problem.source.list_below(self.root.prices, math.inf, PROOF_COLUMNS)
-            if everything is not None:
+            if (everything := source.list_below(self.root.prices, math.inf, PROOF_COLUMNS)) is not None:
                 self.choose_among(everything, crew, effort, whole=True)
             return
         pools = []
-        if problem.count_first and not self.count_proven:
-            if self.count_proof is None:
-                return
-            threshold = self.count_proof.threshold(len(self.best) - 1, most)
-            if (fewer := problem.source.list_below(self.count_proof.prices, threshold, PROOF_COLUMNS)) is None:
+        if self.problem.count_first and not self.count_proven:
+            proof, count = self.count_proof, len(self.best) - 1
+            fewer = proof and source.list_below(proof.prices, proof.threshold(count, count), PROOF_COLUMNS)
+            if fewer is None:
                 return
             pools.append(fewer)
-        threshold = self.cost_proof.threshold(problem.objective.of(self.best).sum(), most)
-        cheaper = problem.source.list_below(self.cost_proof.prices, threshold, PROOF_COLUMNS)
-        if pools or cheaper is not None:
-            self.choose_among(
-                Pool.of(pools if cheaper is None else [*pools, cheaper]), crew, effort, cheaper is not None
-            )
+        proof = self.cost_proof
+        threshold = proof.threshold(proof.objective.of(self.best).sum(), self.most_columns)
+        if (cheaper := source.list_below(proof.prices, threshold, PROOF_COLUMNS)) is not None:
+            pools.append(cheaper)
+        if pools:
+            self.choose_among(Pool.of(pools), crew, effort, whole=cheaper is not None)
 
     def choose_among(self, pool: Pool, crew: Crew, effort: float, whole: bool) -> None:
         """`pool` holds all that a solution of fewer columns could use; if `whole`, all that any better one could."""
         self.report("proving")
         choice = choose(self.problem, pool, self.best, crew, effort, self.fewest)
         self.offer(choice.chosen, "proving")
-        if not self.problem.rank(self.best).shortfall and choice.count_proven:
+        if choice.count_proven and not self.problem.rank(self.best).shortfall:
             self.fewest = max(self.fewest, len(self.best) + self.left_out)
         self.optimal = whole and choice.optimal
-        crew.out_of_time()
+        if not self.optimal:
+            crew.out_of_time()
         self.report("proving")

@@ -30,7 +30,7 @@ class Certificate:
     floors: Floats
     found: Pool
     exact: bool
-    """The floors are reached by real columns: more effort would not raise them."""
+    """More effort would not raise the floors."""
 
 
 class ColumnSource(Protocol):
@@ -43,11 +43,14 @@ class ColumnSource(Protocol):
     def searches(self, prices: Prices, random: np.random.Generator, parts: int) -> list[Callable[[], Pool]]:
         """Jobs that may run at once, each giving some columns of negative reduced cost."""
 
-    def certify(self, prices: Prices, effort: int, deadline: Deadline) -> Certificate:
-        """`effort` counts from 0, and each step costs a few times more."""
+    def certify(self, prices: Prices, effort: int, slack: float, deadline: Deadline) -> Certificate:
+        """`effort` counts from 0, and each step costs a few times more. Columns above `-slack` need not be found."""
 
     def list_below(self, prices: Prices, threshold: float, limit: int) -> Pool | None:
         """Every column of reduced cost up to `threshold`, or None if there may be more than `limit`."""
+
+    def relaxed(self) -> "ColumnSource | None":
+        """A source that is easier to certify and has all these columns, at no higher cost; or None."""
 
     def restricted(self, kept_rows: Flags, joins: Ints) -> "ColumnSource":
         """The source of just the columns that `Pool.restricted` would keep."""
@@ -64,9 +67,9 @@ class ListedSource:
         return self.pool.take(np.diff(self.pool.starts) == 1)
 
     def searches(self, prices: Prices, random: np.random.Generator, parts: int) -> list[Callable[[], Pool]]:
-        return [lambda: self.certify(prices, 0, Deadline()).found]
+        return [lambda: self.certify(prices, 0, 0.0, Deadline()).found]
 
-    def certify(self, prices: Prices, effort: int, deadline: Deadline) -> Certificate:
+    def certify(self, prices: Prices, effort: int, slack: float, deadline: Deadline) -> Certificate:
         reduced = prices.reduced_costs(self.pool)
         negative = np.flatnonzero(reduced < 0)
         negative = negative[np.argsort(reduced[negative], kind="stable")]
@@ -78,6 +81,9 @@ class ListedSource:
     def list_below(self, prices: Prices, threshold: float, limit: int) -> Pool | None:
         below = prices.reduced_costs(self.pool) <= threshold
         return self.pool.take(below) if below.sum() <= limit else None
+
+    def relaxed(self) -> None:
+        return None
 
     def restricted(self, kept_rows: Flags, joins: Ints) -> "ListedSource":
         return ListedSource(int(kept_rows.sum()) - len(joins), self.pool.restricted(kept_rows, joins)[0])

@@ -14,9 +14,11 @@ from crewplan.optimize.generated.chains import Chains
 from crewplan.optimize.generated.choosing import choose
 from crewplan.optimize.generated.diving import Style, dive
 from crewplan.optimize.generated.generation import Crew, generate
-from crewplan.optimize.generated.master import Master, T
+from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.problem import Problem
+
+CPSAT_EFFORT = 0.1
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,8 @@ class Window:
     joins: Ints
 
 
-def draw_windows(root: Master, solution: Pool, shapes: list[Shape], random: np.random.Generator) -> list[Window]:
-    """Disjoint windows, as many of the shapes as fit. Each also takes some rows that the solution leaves out."""
+def draw_windows(root: Master, solution: Pool, shape: Shape, count: int, random: np.random.Generator) -> list[Window]:
+    """Disjoint windows, as many as fit up to `count`. Each also takes some rows that the solution leaves out."""
     owner = np.full(root.row_count, -1)
     owner[solution.rows] = solution.owners
     left_out = np.flatnonzero(owner < 0)
@@ -47,9 +49,9 @@ def draw_windows(root: Master, solution: Pool, shapes: list[Shape], random: np.r
     appeal = (waste + 0.3 * waste.mean() + 1e-9) ** 0.5
     links, open_ = _links(root, owner), np.ones(len(sizes), np.bool_)
     windows = []
-    for shape in shapes:
-        if not open_.any() or (windows and sizes[open_].sum() < 0.6 * min(shape.rows, root.row_count)):
-            continue
+    for _ in range(count):
+        if not open_.any() or (windows and sizes[open_].sum() < 0.6 * shape.rows):
+            break
         members = _grow(links, appeal, sizes, open_, shape.rows, random)
         columns = members[members < len(solution)]
         joins = _outside_band(solution.take(columns), shape.free, random)
@@ -101,26 +103,37 @@ def resolve(window: Window, problem: Problem, root: Master, solution: Pool, crew
     others = solution.take(~np.isin(np.arange(len(solution)), window.columns))
     master = root.restricted(window.kept_rows, window.joins, root.quotas.after(others))
     known = old.restricted(window.kept_rows, window.joins)[0]
-    master.pool, master.amounts, warm = known, np.ones(len(known)), master.pool
-    master.add(Pool.of([warm, master.source.alone()]))
+    whole = master.row_count == root.row_count
+    if not whole:
+        master.pool, master.amounts, warm = known, np.ones(len(known)), master.pool
+        master.add(Pool.of([warm, master.source.alone()]))
     part = replace(problem, source=master.source, quotas=problem.quotas.after(others))
     rank = part.rank(known)
     cutoff = np.inf if rank.left_out or rank.shortfall else master.objective.of(known).sum()
-    for _ in range(T.get("wr", 12)):
+    for _ in range(3 if whole else 10 + master.row_count // 100):
+        if crew.out_of_time():
+            return None
         generate(master, crew)
     master.solve(crew.seed())
     if master.value > cutoff - 1e-4:
         return None
-    if window.shape.by_cpsat:
-        reduced = master.prices.reduced_costs(master.pool)
-        promising = np.argsort(reduced, kind="stable")[
-            : min(T.get("cpcols", 4) * master.row_count, np.sum(reduced < cutoff - master.value))
-        ]
-        found = choose(part, master.pool.take(promising), known, crew, T.get("cpeffort", 0.1)).chosen
-    else:
-        found = dive(master, crew, Style(T.get("wpace", 0.12), T.get("wdr", 2), T.get("wsweep", 2.0)), cutoff)
+    found = _by_cpsat(part, master, known, cutoff, crew) if window.shape.by_cpsat else _by_dive(master, cutoff, crew)
     if found is None:
         return None
     chains = Chains(root.row_count)
     chains.restrict(window.kept_rows, window.joins)
     return chains.expanded(found)
+
+
+def _by_cpsat(part: Problem, master: Master, known: Pool, cutoff: float, crew: Crew) -> Pool:
+    reduced = master.prices.reduced_costs(master.pool)
+    promising = np.argsort(reduced, kind="stable")[: min(4 * master.row_count, np.sum(reduced < cutoff - master.value))]
+    crew.work[0] += 20 * master.row_count
+    return choose(part, master.pool.take(promising), known, crew, CPSAT_EFFORT).chosen
+
+
+def _by_dive(master: Master, cutoff: float, crew: Crew) -> Pool | None:
+    """No one style is best on all networks, and different ones find different solutions."""
+    pace, rounds = ((0.04, 3), (0.08, 3), (0.14, 2))[crew.random.integers(3)]
+    sweep, sure = ((0.0, 0.9), (2.0, 0.9), (10.0, 2.0))[crew.random.integers(3)]
+    return dive(master, crew, Style(pace, rounds, sweep, sure), cutoff)
