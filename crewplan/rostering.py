@@ -133,13 +133,17 @@ class _Run:
         self.deadline = Deadline(self.deadline.at - saving, self.deadline.cancelled)
         kept_back = min(PACKING_SHARE * self.deadline.remaining, MOST_PACKING_SECONDS)
         planning = Deadline(self.deadline.at - kept_back, self.deadline.cancelled)
-        # A gain on a day that comes five times counts five times, but gains grow rarer as a search goes on.
-        weights = [same.trips * math.sqrt(len(same.dates)) for same in days]
-        plans = {}
-        for at in reversed(range(len(days))):  # Small days first, as the large can use the time that they leave.
-            record = self._day(days[at], plan_day, planning.share(weights[at] / sum(weights[: at + 1])))
-            for date in days[at].dates:
-                plans[date] = record.model_copy(update={"date": date, "assumptions": (*assumed, *record.assumptions)})
+        first = {same: (limit.remaining, self._day(same, plan_day, limit)) for same, limit in _shares(days, planning)}
+        records = {same: record for same, (_, record) in first.items()}
+        # The first days also pay for loading the search. One that was cut short gets another go if much time is left.
+        for same, limit in _shares([same for same in days if records[same].run.stopped == "time limit"], planning):
+            if limit.remaining > max(first[same][0], 1):
+                records[same] = min(self._day(same, plan_day, limit), records[same], key=_rank)
+        plans = {
+            date: record.model_copy(update={"date": date, "assumptions": (*assumed, *record.assumptions)})
+            for same, record in records.items()
+            for date in same.dates
+        }
         return dict(sorted(plans.items()))
 
     def _day(self, same: SameDays, plan_day: Callable[..., Plan], deadline: Deadline) -> PlanRecord:
@@ -177,6 +181,19 @@ class _Run:
         warnings = list(dict.fromkeys([*warnings, *_merged(plans, "warnings", "message")]))
         update = {"run": run, "assumptions": tuple(assumed), "warnings": tuple(warnings)}
         return Roster(record.model_copy(update=update), plans)
+
+
+def _shares(days: list[SameDays], deadline: Deadline) -> Iterator[tuple[SameDays, Deadline]]:
+    """Each day with its part of the time that is then left. Small days go first, and the large use what they leave."""
+    # A gain on a day that comes five times counts five times, but gains grow rarer as a search goes on.
+    weights = [same.trips * math.sqrt(len(same.dates)) for same in days]
+    for at in reversed(range(len(days))):
+        yield days[at], deadline.share(weights[at] / sum(weights[: at + 1]))
+
+
+def _rank(plan: PlanRecord) -> tuple[float, ...]:
+    duties = plan.summary.duties if plan.rules.objective == "duties" else 0
+    return sum(bool(duty.breaches) for duty in plan.duties), len(plan.summary.unmet_limits), duties, plan.summary.cost
 
 
 def _saving_seconds(trips: int) -> float:

@@ -18,7 +18,7 @@ LAST_MONDAY = dt.date(9999, 11, 1)
 class SameDays:
     """Dates on which the very same trips run."""
 
-    dates: list[dt.date]
+    dates: tuple[dt.date, ...]
     trips: int
 
 
@@ -67,5 +67,5 @@ def days_to_plan(timetable: Timetable, monday: dt.date, choice: Mapping[str, Any
     first, last = timetable.period
     outside = [f"{date:%a} {date}" for date in dates_from(monday) if not first <= date <= last]
     notices.warn("outside_period", f"Days outside the feed's period, {first} to {last}, have no duties", outside)
-    days = [SameDays(dates, len(service_day(timetable, dates[0], **choice).trips)) for dates in groups.values()]
+    days = [SameDays(tuple(dates), len(service_day(timetable, dates[0], **choice).trips)) for dates in groups.values()]
     return sorted(days, key=lambda same: -same.trips * len(same.dates))

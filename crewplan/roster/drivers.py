@@ -25,6 +25,7 @@ HEADINGS = {
 ALIASES = {alias: name for name, aliases in HEADINGS.items() for alias in (name, *aliases)}
 HOURS_IN_A_WEEK = 168
 
+_NO_DRIVER = re.compile(r"(?:(?:grand |sub ?)?totals?|sum|summe|gesamt|合計):?|\W+", re.IGNORECASE)
 _HOURS = re.compile(r"(\d{1,4}(?:[.,]\d{1,2}0{0,6})?)\s*(?:h|hrs?|hours?)?|(\d{1,4})[:h]([0-5]\d)(?::00)?")
 _DAY = r"\d{4}[-/.]\d\d?[-/.]\d\d?(?:[ t]00:00(?::00)?)?|\d{8}|[a-z]+\.?"
 _DAYS = re.compile(rf"[\s,;|/&+]*(?:and\s+)?({_DAY})(?:\s*(?:\.\.|[-–~]|\bto\b)\s*({_DAY}))?[\s,;|/&+]*")
@@ -46,6 +47,10 @@ def read_drivers(
     table = _table(source, encoding, notices)
     unread = [name for name in table if name not in HEADINGS]
     notices.warn("unread_driver_columns", f"Drivers' columns other than {', '.join(HEADINGS)} are not read", unread)
+    is_footer = table["driver_id"].map(lambda text: bool(_NO_DRIVER.fullmatch(text))).astype(bool)
+    footers = [f"{text!r} (line {line})" for line, text in table["driver_id"][is_footer].items()]
+    notices.repair("not_a_driver", "Rows among the drivers that name nobody were skipped", footers)
+    table = table[~is_footer]
     drivers: dict[str, Driver] = {}
     for line, row in zip(table.index, table.to_dict("records"), strict=True):
         try:

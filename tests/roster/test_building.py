@@ -7,7 +7,9 @@ import pytest
 from crewplan import rostering
 from crewplan.errors import InputError
 from crewplan.ingest import read_feed
+from crewplan.plan.record import Run
 from crewplan.planning.week import typical_week
+from crewplan.result import Plan
 from crewplan.roster.record import dates_from
 from crewplan.rostering import build_roster
 from tests.feeds import DEMO, MONDAY
@@ -41,6 +43,20 @@ def test_identical_days_are_planned_once_and_the_larger_gets_more_time(feed, bui
     assert roster.record.week_of == dt.date(2026, 1, 12)
     assert [options["date"].day for options in builds] == [17, 12]
     assert 20 < builds[0]["time_limit"] < 200 < builds[1]["time_limit"] < 940
+
+
+def test_a_day_that_was_cut_short_is_planned_again_with_the_time_left(feed, monkeypatch):
+    days, build = [], rostering.build
+
+    def first_is_cut_short(feed, **options):
+        days.append(options["date"].day)
+        record = build(feed, **options).record
+        worse = {"run": Run(stopped="time limit"), "summary": record.summary.model_copy(update={"cost": 1e6})}
+        return Plan(record.model_copy(update=worse) if len(days) == 1 else record)
+
+    monkeypatch.setattr(rostering, "build", first_is_cut_short)
+    assert build_roster(feed, time_limit=1000, threads=1).record.run.stopped == "finished"
+    assert days == [10, 5, 10]
 
 
 def test_a_seed_repeats(feed):

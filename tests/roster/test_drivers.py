@@ -93,6 +93,11 @@ def test_no_drivers_no_ids_and_unread_columns(read):
     assert notices.all()[0].examples == ("holidays",)
 
 
+def test_a_total_is_no_driver(read):
+    assert read("driver_id,hours\nA,\nTotal,1500\n---\n", notices=(notices := Notices())) == (Driver(id="A"),)
+    assert notices.all()[0].examples == ("'Total' (line 3)", "'---' (line 4)")
+
+
 def given(plans, *drivers, **options):
     view = RosterView(rostered(plans, drivers=drivers, **options), plans)
     return view, {row.line.driver: row for row in view.rows}

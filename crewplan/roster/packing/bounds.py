@@ -19,6 +19,7 @@ from crewplan.roster.packing.week import (
     END,
     OFF,
     PAID,
+    SPREAD,
     START,
     TOLERANCE,
     Floats,
@@ -49,9 +50,10 @@ def _whole(bound: float) -> int:
 
 
 def _most_at_once(week: Week) -> int:
-    """The most duties, of this week and the next, that are under way or being rested from at one moment."""
-    starts = np.concatenate([week.duties[:, START], week.duties[:, AGAIN]])
-    ends = starts + np.tile(week.duties[:, END] - week.duties[:, START], 2) + week.min_rest
+    """The most duties, of this week and next Monday, that are under way or being rested from at one moment."""
+    monday = week.duties[week.days == 0]
+    starts = np.concatenate([week.duties[:, START], monday[:, AGAIN]])
+    ends = starts + np.concatenate([week.duties[:, SPREAD], monday[:, SPREAD]]) + week.min_rest
     starts, ends = np.sort(starts), np.sort(ends)
     return int((np.searchsorted(starts, starts, "right") - np.searchsorted(ends, starts, "right")).max())
 

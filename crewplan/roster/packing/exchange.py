@@ -1,19 +1,23 @@
 """Local search. A step cuts some days out of many lines and deals them out again, as one assignment problem."""
 
 from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from crewplan.optimize.deadline import Deadline
-from crewplan.roster.packing.scoring import exchange_scores, line_scores, no_demands
+from crewplan.roster.packing.scoring import exchange_scores, line_scores, link_scores, no_demands
 from crewplan.roster.packing.week import DAYS, EVERY_DAY, HOUR, OFF, PAID, Floats, Grid, Week, totals
 
 ROWS_A_STEP = 64
+CUTS_A_STEP = 40
 SMALL_CYCLE = 8
 """A shorter cycle has too few lines that are not neighbours, so it also tries plain swaps."""
 STEPS_TO_A_KICK = 60
 GUIDED_STEPS = 40
+MOST_POLISHING_STEPS = 30_000
 ILLEGAL = 1e13
 RUNS_OF_DAYS = [(run << first | run >> DAYS - first) & EVERY_DAY for run in (1, 3, 7) for first in range(DAYS)]
 
@@ -38,6 +42,8 @@ class Exchange:
             guided = guided and idle < GUIDED_STEPS
             if idle % STEPS_TO_A_KICK == STEPS_TO_A_KICK - 1:
                 grid = self._swapped(grid, excess)
+            elif self._tries_reordering(grid):
+                grid = self._reordered(grid, excess > 0, 1e4)
             elif self._tries_swap(grid):
                 trial = self._swapped(grid, excess)
                 grid = trial if line_scores(self.week, trial, demands)[1].sum() <= excess.sum() else grid
@@ -52,11 +58,11 @@ class Exchange:
         demands = no_demands(len(grid)) if demands is None else demands
         steps = 250 * (1 + len(grid) // ROWS_A_STEP)
         discomfort = line_scores(self.week, grid, demands)[2]
-        while not deadline.passed:
+        for _ in range(max(MOST_POLISHING_STEPS // steps, 1)):
             before = discomfort.sum()
             for _ in range(steps):
                 if deadline.passed:
-                    break
+                    return grid
                 trial = self._polishing_step(grid, demands, discomfort)
                 _, excess, after = line_scores(self.week, trial, demands)
                 if not excess.any() and after.sum() <= discomfort.sum() + 1e-6:
@@ -68,9 +74,28 @@ class Exchange:
     def _polishing_step(self, grid: Grid, demands: Floats, discomfort: Floats) -> Grid:
         if self._tries_swap(grid):
             return self._swapped(grid, discomfort)
-        rows, days = self._rows(len(grid), discomfort > 4 * np.median(discomfort)), self._days()
+        urgent = discomfort > 4 * np.median(discomfort)
+        if self._tries_reordering(grid):
+            return self._reordered(grid, urgent, ILLEGAL)
+        rows, days = self._rows(len(grid), urgent), self._days()
         excess, cost = exchange_scores(self.week, grid, demands, rows, days)
         return _dealt(grid, rows, days, np.where(excess > 0, ILLEGAL, cost + 1e-2 * self.random.random(cost.shape)))
+
+    def _tries_reordering(self, grid: Grid) -> bool:
+        return self.week.rotating and len(grid) > 2 and self.random.random() < 0.3
+
+    def _reordered(self, grid: Grid, urgent: np.ndarray, excess_weight: float) -> Grid:
+        """The cycle cut after three lines and joined the other way round, wherever that costs least."""
+        rows = np.sort(np.argsort(self._ranks(urgent, CUTS_A_STEP))[:CUTS_A_STEP])
+        excess, discomfort = link_scores(self.week, grid, rows)
+        cost = excess_weight * excess + discomfort + self.random.random(excess.shape)
+        change = cost - cost.diagonal()[:, None]
+        first, second, third = _triples(len(rows))
+        changes = change[first, second] + change[second, third] + change[third, first]
+        if changes[best := changes.argmin()] >= 0:
+            return grid
+        head, early, late, tail = np.split(grid, rows[[first[best], second[best], third[best]]] + 1)
+        return np.vstack([head, late, early, tail])
 
     def _tries_swap(self, grid: Grid) -> bool:
         return self.week.rotating and len(grid) < SMALL_CYCLE and self.random.random() < 0.7
@@ -81,21 +106,27 @@ class Exchange:
         return _dealt(grid, rows, self._days(), np.eye(2))
 
     def _rows(self, lines: int, urgent: np.ndarray) -> Grid:
-        """Some rows, up to half of them urgent ones."""
-        rank = self.random.random(lines)
-        if self.week.rotating:
-            urgent = urgent | np.roll(urgent, 1)
-        rank[urgent & (rank * urgent.sum() < ROWS_A_STEP / 2)] -= 1
         rows = np.arange(lines)
         if self.week.rotating:
+            urgent = urgent | np.roll(urgent, 1)
             rows = (np.arange(0, max(lines - 1, 1), 2) + self.random.integers(lines)) % lines
-        return rows[np.argsort(rank[rows])[:ROWS_A_STEP]]
+        return rows[np.argsort(self._ranks(urgent, ROWS_A_STEP)[rows])[:ROWS_A_STEP]]
+
+    def _ranks(self, urgent: np.ndarray, wanted: int) -> Floats:
+        """Random ranks by which urgent rows make up to half of those wanted."""
+        ranks = self.random.random(len(urgent))
+        return ranks - (urgent & (ranks * urgent.sum() < wanted / 2))
 
     def _days(self) -> int:
         if self.random.random() < 0.5:
             return int(self.random.integers(1, EVERY_DAY + 1))
         days = RUNS_OF_DAYS[self.random.integers(len(RUNS_OF_DAYS))]
         return days ^ EVERY_DAY if self.random.random() < 0.5 else days
+
+
+@cache
+def _triples(count: int) -> Grid:
+    return np.array(list(combinations(range(count), 3))).T
 
 
 def _dealt(grid: Grid, rows: Grid, days: int, cost: Floats) -> Grid:

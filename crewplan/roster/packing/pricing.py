@@ -6,7 +6,7 @@ import numpy as np
 
 from crewplan._jit import jit, lean
 from crewplan.roster.packing.scoring import link, outline
-from crewplan.roster.packing.week import DAY_OF, DAYS, END, OFF, PAID, START, TOLERANCE, Floats, Grid, Week
+from crewplan.roster.packing.week import AGAIN, DAY_OF, DAYS, END, OFF, PAID, START, TOLERANCE, Floats, Grid, Week
 
 BUDGET_STEPS = 600
 
@@ -16,6 +16,8 @@ class Outlook(NamedTuple):
 
     follower: Grid
     """For each duty, the first that may follow it."""
+    rested_follower: Grid
+    """The first that may follow it after a weekly rest."""
     sizes: Grid
     """Each duty's part of the tightest weekly limit, in whole steps rounded down."""
     budget: int
@@ -23,13 +25,17 @@ class Outlook(NamedTuple):
 
 
 def outlook_of(week: Week) -> Outlook:
-    days, duties = week.days, week.duties
-    follows = (days > days[:, None]) & (duties[:, START] >= duties[:, END, None] + week.min_rest)
-    follower = np.where(follows.any(axis=1), follows.argmax(axis=1), len(duties))
-    shares = duties[:, PAID:] / (week.caps + 2 * TOLERANCE)
+    shares = week.duties[:, PAID:] / (week.caps + 2 * TOLERANCE)
     tightest = shares[:, shares.sum(axis=0).argmax()]
     budget = BUDGET_STEPS if tightest.max() * week.most_duties > 1 else 0
-    return Outlook(follower, np.floor(tightest * budget).astype(np.int64), budget, week.most_duties)
+    follower, rested = (_followers(week, rest) for rest in (week.min_rest, max(week.min_rest, week.weekly_rest)))
+    return Outlook(follower, rested, np.floor(tightest * budget).astype(np.int64), budget, week.most_duties)
+
+
+def _followers(week: Week, rest: float) -> Grid:
+    days, duties = week.days, week.duties
+    follows = (days > days[:, None]) & (duties[:, START] >= duties[:, END, None] + rest)
+    return np.where(follows.any(axis=1), follows.argmax(axis=1), len(duties))
 
 
 @jit
@@ -43,6 +49,23 @@ def completions(outlook: Outlook, prices: Floats) -> Floats:
                 taken = prices[duty] + best[follower, left - 1, budget - size] if size <= budget else 0.0
                 best[duty, left, budget] = max(best[duty + 1, left, budget], taken)
     return best
+
+
+@lean
+def _fill_endings(week: Week, outlook: Outlook, prices: Floats, first: int, after: Floats, onward: Floats) -> None:
+    """The most that a line can gain `after` each duty and still lead back to `first`, if hours are not limited.
+
+    It is told by the duties that the line has left, and by whether it has had its weekly rest.
+    """
+    again = np.inf if week.rotating else week.duties[first, AGAIN]
+    for duty in range(len(prices) - 1, first - 1, -1):
+        last_rest = again - week.duties[duty, END]
+        for left in range(outlook.most_duties):
+            for rested in range(2):
+                gain = 0.0 if last_rest >= week.min_rest and (rested or last_rest >= week.weekly_rest) else -np.inf
+                gain = max(gain, onward[outlook.follower[duty], left, rested])
+                after[duty, left, rested] = gain = max(gain, onward[outlook.rested_follower[duty], left, 1])
+                onward[duty, left + 1, rested] = max(onward[duty + 1, left + 1, rested], prices[duty] + gain)
 
 
 @lean
@@ -62,8 +85,12 @@ def lines_above(
     """
     line = np.full((1, DAYS), OFF, np.int64)
     path, budgets, worths = np.zeros(DAYS + 1, np.int64), np.zeros(DAYS + 1, np.int64), np.zeros(DAYS + 1)
+    rests = np.zeros(DAYS + 1, np.int64)
+    after = np.empty((len(prices), DAYS, 2))
+    onward = np.full((len(prices) + 1, DAYS + 1, 2), -np.inf)
     count, missed = 0, least
     for first in range(len(prices)):
+        _fill_endings(week, outlook, prices, first, after, onward)
         bar, slot, depth, steps_left = least, count, 0, steps
         path[0], budgets[0] = first, outlook.budget
         while depth > 0 or path[0] == first:
@@ -76,7 +103,10 @@ def lines_above(
                 path[depth] += 1
                 continue
             worth, budget = worths[depth] + prices[duty], budgets[depth] - outlook.sizes[duty]
-            promise = worth + best[outlook.follower[duty], left - 1, budget] if budget >= 0 else -np.inf
+            rest = week.duties[duty, START] - week.duties[path[depth - 1], END] if depth else 0.0
+            rested = 1 if rests[depth] or rest >= week.weekly_rest else 0
+            by_hours = best[outlook.follower[duty], left - 1, budget] if budget >= 0 else -np.inf
+            promise = worth + min(by_hours, after[duty, left - 1, rested])
             if promise <= bar or not (every or prices[duty] > 0):
                 path[depth] += 1
                 continue
@@ -97,5 +127,5 @@ def lines_above(
                 count = slot + 1
                 slot, bar = (count, bar) if every else (slot, worth)
             depth += 1
-            path[depth], budgets[depth], worths[depth] = outlook.follower[duty], budget, worth
+            path[depth], budgets[depth], worths[depth], rests[depth] = outlook.follower[duty], budget, worth, rested
     return count, missed

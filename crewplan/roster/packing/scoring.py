@@ -135,6 +135,18 @@ def exchange_scores(week: Week, grid: Grid, demands: Floats, rows: Grid, days: i
     return scores
 
 
+@jit
+def link_scores(week: Week, grid: Grid, rows: Grid) -> Floats:
+    """In a cycle, excess and discomfort if each of `rows` were followed by the line that now follows each other."""
+    scores = np.empty((2, len(rows), len(rows)))
+    for first in range(len(rows)):
+        line = outline(week, grid, rows[first], 0, 0)
+        for second in range(len(rows)):
+            following = outline(week, grid, (rows[second] + 1) % len(grid), 0, 0)
+            scores[0, first, second], scores[1, first, second] = link(week, line, following)
+    return scores
+
+
 def no_demands(lines: int) -> Floats:
     return np.tile([0.0, np.inf], (lines, 1))
 

@@ -9,7 +9,7 @@ from crewplan.optimize.deadline import Deadline
 from crewplan.roster.packing.bounds import column_bound, counting_bound, settled
 from crewplan.roster.packing.exchange import Exchange, with_fewer_lines, with_more_lines
 from crewplan.roster.packing.patterns import first_grid
-from crewplan.roster.packing.scoring import excess_of, exchange_scores, no_demands
+from crewplan.roster.packing.scoring import excess_of, exchange_scores, link_scores, no_demands
 from crewplan.roster.packing.staffing import NOBODY, Person, staffed
 from crewplan.roster.packing.week import CLOCK, DAY, DAYS, OFF, Grid, Shift, Week, alone, totals, week_of
 from crewplan.rules.model import RosterRules
@@ -108,3 +108,4 @@ def load_compiled_code() -> None:
     week = week_of([Shift(0, 0, 1, 1, 1, 1)], RosterRules(), PLAIN_MIDNIGHTS, rotating=False)
     excess_of(week, alone(week))
     exchange_scores(week, alone(week), no_demands(1), np.zeros(1, np.int64), 1)
+    link_scores(week, alone(week), np.zeros(1, np.int64))
