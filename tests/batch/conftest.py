@@ -19,7 +19,8 @@ def server(tmp_path, monkeypatch):
 
 def three_jobs(folder):
     shutil.copy(DEMO, folder / "feed.zip")
-    write_pipeline(folder, 'name = "a"\nroutes = "1"', 'name = "b"\nroutes = "2"', 'name = "c"\nroutes = "3"')
+    jobs = (f'name = "{name}"\nroutes = {route}' for route, name in enumerate("abc", 1))
+    write_pipeline(folder, *jobs, defaults='gtfs = "feed.zip"\ndate = 2026-01-03')
     return folder
 
 
