@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from crewplan.errors import InputError
+    from crewplan.optimize.solve import solve
     from crewplan.pipeline import build, connection_graph
     from crewplan.result import Plan
+    from crewplan.rostering import Roster, build_roster
     from crewplan.rules import Rules, load_rules
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Plan", "Rules", "build", "connection_graph", "load_rules"]
+__all__ = ["InputError", "Plan", "Roster", "Rules", "build", "build_roster", "connection_graph", "load_rules", "solve"]
 
 _MODULE_OF = {
     "InputError": "errors",

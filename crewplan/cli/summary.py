@@ -16,7 +16,7 @@ ADVICE = {
 
 def summary_lines(record: PlanRecord) -> list[str]:
     summary = record.summary
-    title = ", ".join(filter(None, (record.source.name, record.date and f"{record.date:%A} {record.date}")))
+    title = ", ".join(filter(None, (record.source.name, f"{record.date:%A} {record.date}" if record.date else "")))
     ratio = (
         f"; pay-to-platform {summary.paid_minutes / summary.platform_minutes:.2f}" if summary.platform_minutes else ""
     )

@@ -21,20 +21,20 @@ GRID = record_type(
 )
 
 
-def draw_grid(limits: Record, spread: int, fineness: float, random: np.random.Generator) -> Record:
+def draw_grid(limits: Record, spread: int, random: np.random.Generator) -> Record:
     """Cell edges and prices for resources, new each round: fixed ones have blind spots that the duals learn."""
     grid = np.zeros(1, GRID)[0]
     limits_stretch = min(limits.max_stretch, limits.max_stretch_driving) < spread
     work_limit = min(limits.max_work, spread) if _work_differs_from_spread(limits) else NO_LIMIT
     limits_load = min(limits.max_driving, work_limit) <= spread
     grid.spread = spread
-    ages = max(round(fineness * (6 if limits_load else 9)), 2)
+    ages = 6 if limits_load else 9
     grid.ages, grid.age_scale = ages + 2, ages / spread
-    grid.stretches = max(round(fineness * 3), 2) + 1 if limits_stretch else 1
+    grid.stretches = 4 if limits_stretch else 1
     grid.stretch_scale = (grid.stretches - 1) / limits.max_stretch.clip(1) * (limits.max_stretch < NO_LIMIT)
     grid.stretch_driving_scale = (grid.stretches - 1) / limits.max_stretch_driving.clip(1)
     grid.pieces = min(limits.max_pieces, 5) if limits.max_pieces < NO_LIMIT else 1
-    grid.loads = max(round(fineness * 6), 2) + 1 if limits_load else 1
+    grid.loads = 7 if limits_load else 1
     grid.driving_scale, grid.work_scale = (grid.loads - 1) / np.clip([limits.max_driving, work_limit], 1, None)
     grid.has_parts = limits.pattern_count > 0 or limits.min_part < NO_LIMIT or limits.one_sixth
     owes = limits.meal_count > 0 or limits.rest_total_count > 0 or limits.counts_splits

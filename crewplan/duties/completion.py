@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit, lean
+from crewplan._jit import jit, lean, wide
 from crewplan.duties.step import NO_LIMIT, Record, Records
 from crewplan.duties.work import Floats, Ints, Timelines, Variant
 
@@ -60,10 +60,10 @@ def spent(label: Record, limits: Record, shape: Record) -> float:
 def _cell(end: int, stretch_start: int, task: Record, shape: Record) -> int:
     """Negative if a deadline has passed before the task starts."""
     if shape.stretches == 1:
-        return end - _up(np.int64(task.start), shape.step)
+        return end - _up(wide(task.start), shape.step)
     coarse = shape.step * shape.ratio
     stretch = min(_up(end, shape.ratio), _up(stretch_start + shape.max_stretch, coarse))
-    row = stretch - _up(np.int64(task.start), coarse)
+    row = stretch - _up(wide(task.start), coarse)
     return -1 if row < 0 else row * shape.width + end - stretch * shape.ratio + shape.ratio - 1
 
 
@@ -71,7 +71,7 @@ def _cell(end: int, stretch_start: int, task: Record, shape: Record) -> int:
 def at_best(label: Record, task: Record, limits: Record, shape: Record, after: Table) -> float:
     """No duty that begins as `label` has a lower reduced cost."""
     end = _up(label.start + shape.spread, shape.step)
-    cell = _cell(end, np.int64(label.stretch_start), task, shape)
+    cell = _cell(end, wide(label.stretch_start), task, shape)
     if cell < 0:
         return np.inf
     pieces = limits.max_pieces - label.pieces if shape.counts_pieces else 0
@@ -82,7 +82,7 @@ def at_best(label: Record, task: Record, limits: Record, shape: Record, after: T
 def at_best_waiting(label: Record, leave: int, index: int, task: Record, limits: Record, tables: Completions) -> float:
     """A bound for changing to `task` or any later departure from its place, being free there from `leave`."""
     shape = tables.shape
-    end = _up(label.start + shape.spread, shape.step) - _up(np.int64(task.start), shape.step)
+    end = _up(label.start + shape.spread, shape.step) - _up(wide(task.start), shape.step)
     if end < 0:
         return np.inf
     pieces = limits.max_pieces - label.pieces - 1 if shape.counts_pieces else 0
@@ -106,7 +106,7 @@ def _merge(target: Table, source: Table, skipped: int, used: int, add: float) ->
     """Lower `target` to a later task's table, which begins `skipped` cells further on and costs `used` pieces."""
     if skipped < target.shape[1]:
         for pieces in range(used, target.shape[0]):
-            _lower(target[pieces], skipped, source[pieces - used], np.int64(0), target.shape[1] - skipped, add)
+            _lower(target[pieces], skipped, source[pieces - used], wide(0), target.shape[1] - skipped, add)
 
 
 @lean
@@ -133,7 +133,7 @@ def _fill(
     coarse, needs_waiting = shape.step * shape.ratio, shape.resets_from > 0
     for index in range(len(tasks) - 1, -1, -1):
         task, table = tasks[index], after[index]
-        first_row, first_end = _up(np.int64(task.start), coarse), _up(np.int64(task.start), shape.step)
+        first_row, first_end = _up(wide(task.start), coarse), _up(wide(task.start), shape.step)
         _clear(table)
         _clear(fresh)
         if task.allowed:
@@ -144,7 +144,7 @@ def _fill(
         _spread_over_stretches(task, shape, fresh, table)
 
         for end in range(shape.ends):
-            cell = _cell(first_end + end, np.int64(task.start), task, shape)
+            cell = _cell(first_end + end, wide(task.start), task, shape)
             for pieces in range(shape.pieces):
                 joining[index, pieces, end] = table[pieces, cell] - gains[index]
         if task.bound_from >= 0:
@@ -152,21 +152,21 @@ def _fill(
         later = next_departure[task.origin]
         next_departure[task.origin] = index
         _clear(rested[index])
-        _merge(rested[index], joining[index], np.int64(0), np.int64(0), 0.0)
+        _merge(rested[index], joining[index], wide(0), wide(0), 0.0)
         if len(unpaid):
             _clear(unpaid[index])
-            _merge(unpaid[index], joining[index], np.int64(0), np.int64(0), -shape.per_work * (task.start - shape.zero))
+            _merge(unpaid[index], joining[index], wide(0), wide(0), -shape.per_work * (task.start - shape.zero))
         if needs_waiting:
             _clear(waiting[index])
-            _merge(waiting[index], table, np.int64(0), np.int64(0), -gains[index])
+            _merge(waiting[index], table, wide(0), wide(0), -gains[index])
         if later >= 0:
-            skipped = _up(np.int64(tasks[later].start), shape.step) - first_end
-            _merge(rested[index], rested[later], skipped, np.int64(0), 0.0)
+            skipped = _up(wide(tasks[later].start), shape.step) - first_end
+            _merge(rested[index], rested[later], skipped, wide(0), 0.0)
             if len(unpaid):
-                _merge(unpaid[index], unpaid[later], skipped, np.int64(0), 0.0)
+                _merge(unpaid[index], unpaid[later], skipped, wide(0), 0.0)
             if needs_waiting:
-                rows = _up(np.int64(tasks[later].start), coarse) - first_row
-                _merge(waiting[index], waiting[later], rows * shape.width, np.int64(0), 0.0)
+                rows = _up(wide(tasks[later].start), coarse) - first_row
+                _merge(waiting[index], waiting[later], rows * shape.width, wide(0), 0.0)
 
 
 @lean
@@ -174,8 +174,8 @@ def _sign_off(task: Record, limits: Record, shape: Record, fresh: Table) -> None
     off = task.end + task.tail
     if not limits.earliest_end <= off <= limits.latest_end:
         return
-    first_end = _up(np.int64(task.start), shape.step)
-    for end in range(max(_up(np.int64(off), shape.step) - first_end, 0), shape.ends):
+    first_end = _up(wide(task.start), shape.step)
+    for end in range(max(_up(wide(off), shape.step) - first_end, 0), shape.ends):
         # The duty's deadline tells when it began, to within a step.
         shortest = off - ((first_end + end) * shape.step - shape.spread)
         longest = shortest + shape.step - 1
@@ -209,7 +209,7 @@ def _change(
 ) -> None:
     shape, task = tables.shape, tasks[index]
     coarse, used = shape.step * shape.ratio, 1 if shape.counts_pieces else 0
-    first_row, first_end = _up(np.int64(task.start), coarse), _up(np.int64(task.start), shape.step)
+    first_row, first_end = _up(wide(task.start), coarse), _up(wide(task.start), shape.step)
     for link in range(lines.outward_starts[task.destination], lines.outward_starts[task.destination + 1]):
         place = lines.outward[link]
         ride, stop = lines.travel[task.destination, place], lines.departure_starts[place + 1]
@@ -221,18 +221,18 @@ def _change(
         position = first_departure(tasks, lines, place, ready, index)
         if position < stop and tasks[lines.departures[position]].start < rest_over:
             later = lines.departures[position]
-            rows = _up(np.int64(tasks[later].start), coarse) - first_row
+            rows = _up(wide(tasks[later].start), coarse) - first_row
             _merge(tables.after[index], waiting[later], rows * shape.width, used, fare)
             position = first_departure(tasks, lines, place, rest_over, index)
         if position < stop:
             later = lines.departures[position]
-            _merge(fresh, tables.rested[later], _up(np.int64(tasks[later].start), shape.step) - first_end, used, fare)
+            _merge(fresh, tables.rested[later], _up(wide(tasks[later].start), shape.step) - first_end, used, fare)
         if shape.unpaid_from < NO_LIMIT:
             position = first_departure(tasks, lines, place, max(ready, task.end + ride + shape.unpaid_from), index)
             if position < stop:
                 later = lines.departures[position]
                 fare += shape.per_work * (task.end + ride - shape.zero) + shape.unpaid_extra
-                skipped = _up(np.int64(tasks[later].start), shape.step) - first_end
+                skipped = _up(wide(tasks[later].start), shape.step) - first_end
                 _merge(fresh, tables.unpaid[later], skipped, used, fare)
 
 
@@ -250,15 +250,15 @@ def _stay(
     """The moves that `_change` misses or overcharges: to the bound task, the follower, or back to the same bus."""
     shape, task = tables.shape, tasks[index]
     if task.bound_to >= 0:
-        _move(index, np.int64(task.bound_to), tasks, lines, limits, gains, tables, joining, fresh)
+        _move(index, wide(task.bound_to), tasks, lines, limits, gains, tables, joining, fresh)
         return
     if task.follower > index and tasks[task.follower].bound_from < 0:
-        _move(index, np.int64(task.follower), tasks, lines, limits, gains, tables, joining, fresh)
+        _move(index, wide(task.follower), tasks, lines, limits, gains, tables, joining, fresh)
     if limits.weight * limits.per_change > 0 and task.block >= 0:
         later = task.next_on_bus
         while later >= 0 and tasks[later].start < task.end + shape.spread:
             if tasks[later].bound_from < 0:
-                _move(index, np.int64(later), tasks, lines, limits, gains, tables, joining, fresh)
+                _move(index, wide(later), tasks, lines, limits, gains, tables, joining, fresh)
             later = tasks[later].next_on_bus
 
 
@@ -286,11 +286,11 @@ def _move(
     if free >= shape.unpaid_from:
         fare += shape.unpaid_extra - shape.per_work * free
     if (free + ride if limits.travel_counts else free) >= shape.resets_from:
-        skipped = _up(np.int64(target.start), shape.step) - _up(np.int64(task.start), shape.step)
+        skipped = _up(wide(target.start), shape.step) - _up(wide(task.start), shape.step)
         _merge(fresh, joining[later], skipped, used, fare)
     else:
         coarse = shape.step * shape.ratio
-        rows = _up(np.int64(target.start), coarse) - _up(np.int64(task.start), coarse)
+        rows = _up(wide(target.start), coarse) - _up(wide(task.start), coarse)
         _merge(tables.after[index], tables.after[later], rows * shape.width, used, fare - gains[later])
 
 
@@ -298,10 +298,10 @@ def _move(
 def _spread_over_stretches(task: Record, shape: Record, fresh: Table, table: Table) -> None:
     """Completions that end the stretch here are open under every deadline that the task itself meets."""
     if shape.stretches == 1:
-        _merge(table, fresh, np.int64(0), np.int64(0), 0.0)
+        _merge(table, fresh, wide(0), wide(0), 0.0)
         return
     coarse = shape.step * shape.ratio
-    first_row, first_end = _up(np.int64(task.start), coarse), _up(np.int64(task.start), shape.step)
+    first_row, first_end = _up(wide(task.start), coarse), _up(wide(task.start), shape.step)
     for row in range(shape.stretches):
         end = (first_row + row) * shape.ratio - shape.ratio + 1 - first_end
         skipped = max(-end, 0)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit
+from crewplan._jit import jit, wide
 from crewplan.duties.completion import Completions, at_best
 from crewplan.duties.step import LABEL, Record, Records, close, extend, open_duty
 from crewplan.duties.work import Floats, Ints, Paths, Variant
@@ -99,7 +99,7 @@ def _walk(
                 continue
             later = successors[cursors[depth]]
             cursors[depth] += 1
-            ride = np.int64(travel[task.destination, tasks[later].origin])
+            ride = wide(travel[task.destination, tasks[later].origin])
             if extend(label, task, later, tasks[later], ride, plain, stack[depth + 1]):
                 stack[depth + 1].parent = depth
                 depth += 1

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit
+from crewplan._jit import jit, wide
 from crewplan.duties.step import LABEL, Record, Records, close, extend, open_duty
 from crewplan.duties.work import Floats, Ints, Paths, Variant, Work
 
@@ -40,7 +40,7 @@ def _cut(
                     break
             position -= 1
             if position < 0 or asked >= DRIVERS_ASKED or position < idle_count - 20 * DRIVERS_ASKED:
-                before = np.int64(-1)
+                before = wide(-1)
                 last = _take_row(before, head, tasks, travel, limits, labels)
                 break
             before = idle[position]
@@ -81,10 +81,10 @@ def _take_row(
         if before < 0:
             fits = open_duty(task, tasks[task], limits, labels[task])
         else:
-            ride = np.int64(travel[tasks[before].destination, tasks[task].origin])
+            ride = wide(travel[tasks[before].destination, tasks[task].origin])
             fits = extend(labels[before], tasks[before], task, tasks[task], ride, limits, labels[task])
         if not fits:
             return -1
         labels[task].parent = before
-        before, task = task, np.int64(tasks[task].bound_to)
+        before, task = task, wide(tasks[task].bound_to)
     return before

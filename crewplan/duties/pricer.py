@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewplan._jit import jit, lean
+from crewplan._jit import jit, lean, wide
 from crewplan.duties.buckets import LABEL_MASK, cell_of, packed, score_of, start_bucket, unpaid_price
 from crewplan.duties.step import (
     LABEL,
@@ -101,7 +101,7 @@ def search(
             made += _compete(candidates[0], 0, task, limits, grid, oldest, winners, scores)
         if leader[index] >= 0:
             before = tasks[leader[index]]
-            ride = np.int64(lines.travel[before.destination, task.origin])
+            ride = wide(lines.travel[before.destination, task.origin])
             for label in range(spans[leader[index], 0], spans[leader[index], 1]):
                 if extend(labels[label], before, index, task, ride, limits, candidates[made]):
                     candidates[made].parent = label
@@ -116,7 +116,7 @@ def search(
                     label = gathered[gap_class, cell] & LABEL_MASK
                     gathered[gap_class, cell] = EMPTY
                     before = tasks[labels[label].task]
-                    ride = np.int64(lines.travel[before.destination, task.origin])
+                    ride = wide(lines.travel[before.destination, task.origin])
                     if extend(labels[label], before, index, task, ride, limits, candidates[made]):
                         candidates[made].parent = label
                         made += _compete(candidates[made], made, task, limits, grid, oldest, winners, scores)
@@ -150,7 +150,7 @@ def _compete(
     label: Record, number: int, task: Record, limits: Record, grid: Record, oldest: int, winners: Ints, scores: Floats
 ) -> int:
     """Give the candidate its cell if it beats the holder. 1 if so, else 0."""
-    age = start_bucket(np.int64(label.start), grid) - oldest
+    age = start_bucket(wide(label.start), grid) - oldest
     if age < 0 or age >= grid.ages:
         return 0
     stretch, within = cell_of(label, task, limits, grid)

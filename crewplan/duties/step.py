@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import lean
+from crewplan._jit import lean, wide
 
 Record = Any
 Records = NDArray[Any]
@@ -112,7 +112,7 @@ def extend(old: Record, last: Record, index: int, task: Record, travel: int, lim
     The caller sets `label.parent`, and takes the task's dual off `label.value`.
     """
     free = task.start - last.end - travel
-    if free < 0 or not task.allowed:
+    if free < 0 or index <= old.task or not task.allowed:
         return False
     if (last.bound_to >= 0 or task.bound_from >= 0) and last.bound_to != index:
         return False
@@ -329,12 +329,12 @@ def replay(
     path: NDArray[np.int32], tasks: Records, travel: NDArray[np.int32], limits: Record, labels: Records
 ) -> float:
     """The cost of the duty that does these tasks, or ILLEGAL. `labels` gets its steps; `limits.weight` must be 1."""
-    if not open_duty(np.int64(path[0]), tasks[path[0]], limits, labels[0]):
+    if not open_duty(wide(path[0]), tasks[path[0]], limits, labels[0]):
         return ILLEGAL
     for step in range(1, len(path)):
         last, task = tasks[path[step - 1]], tasks[path[step]]
-        ride = np.int64(travel[last.destination, task.origin])
-        if not extend(labels[step - 1], last, np.int64(path[step]), task, ride, limits, labels[step]):
+        ride = wide(travel[last.destination, task.origin])
+        if not extend(labels[step - 1], last, wide(path[step]), task, ride, limits, labels[step]):
             return ILLEGAL
         labels[step].parent = step - 1
     return labels[len(path) - 1].value + close(labels, len(path) - 1, tasks[path[-1]], limits)

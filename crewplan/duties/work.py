@@ -74,6 +74,14 @@ class Work:
         return last[np.argsort(self.tasks["row"][last])]
 
     @cached_property
+    def chains(self) -> list[list[int]]:
+        """Each row's tasks."""
+        chains: list[list[int]] = [[] for _ in self.heads]
+        for task, row in enumerate(self.tasks["row"].tolist()):
+            chains[row].append(task)
+        return chains
+
+    @cached_property
     def timelines(self) -> Timelines:
         tasks, places = self.tasks, len(self.travel)
         by_end = np.flatnonzero(tasks["bound_to"] < 0)

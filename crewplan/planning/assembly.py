@@ -45,10 +45,7 @@ def duties_of(
 def _drafts(chosen: Pool, work: Work, network: Network, rules: Rules, source: ServiceDay | TaskList) -> list[_Draft]:
     writer = EventWriter(network, source)
     by_type = {name: rules.for_type(name) for name in (None, *rules.types)}
-    chains: list[list[int]] = [[] for _ in work.heads]
-    for task, row in enumerate(work.tasks["row"].tolist()):
-        chains[row].append(task)
-    drafts = []
+    chains, drafts = work.chains, []
     for column in range(len(chosen)):
         variant = work.variants[chosen.kinds[column]]
         tasks = [task for row in chosen[column] for task in chains[row]]

@@ -41,7 +41,7 @@ def run_paper_method(method: str, search: Search, crew: Crew) -> None:
     pool, rows = source.pool, source.row_count
     optional = np.flatnonzero(problem.may_be_left_out) if search.left_out else np.empty(0, np.int64)
     costs = problem.objective().of(pool) + 1e-9
-    gaps = Columns.from_lists(rows, optional[:, None], np.full(len(optional), 10 * costs.max(initial=1.0)))
+    gaps = Columns.from_lists(rows, optional[:, None].tolist(), np.full(len(optional), 10 * costs.max(initial=1.0)))
     columns = pool.columns(rows, costs).joined(gaps)
     search.report(method)
     if not problem.count_first or not search.count_proven:

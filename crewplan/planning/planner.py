@@ -14,12 +14,13 @@ from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.generated.auto import run_auto
 from crewplan.optimize.generated.generation import Crew
 from crewplan.optimize.generated.pool import NO_JOINS, Pool
-from crewplan.optimize.generated.problem import Problem
+from crewplan.optimize.generated.problem import Problem, Quotas
 from crewplan.optimize.generated.search import Search
 from crewplan.optimize.generated.source import ColumnSource, ListedSource
 from crewplan.planning.paper_methods import PAPER_METHODS, list_for_paper, run_paper_method
 from crewplan.planning.priced_source import PricedSource
 from crewplan.planning.problems import Part, every_duty, first_solution, quotas_of, typical_cost
+from crewplan.planning.tidying import with_fewer_changes
 from crewplan.rules import Rules
 
 METHODS = ("auto", *PAPER_METHODS)
@@ -48,31 +49,35 @@ class Planner:
         """The clock changed the course of the search."""
         self._searches: list[tuple[Part, Search]] = []
 
-    def run(self, method: str, deadline: Deadline, seed: int, threads: int, most_listed: int = MOST_LISTED) -> None:
+    def run(self, method: str, deadline: Deadline, seed: int, threads: int) -> None:
         quotas = quotas_of(self.work, self.network, self.rules)
-        for part in self._parts(apart=method == "auto" and len(quotas) == 0):
-            source = PricedSource(part.work, Reach.of(self.rules))
-            cheapest = least_duty_cost(part.work)
-            problem = Problem(source, quotas, self.rules.objective == "duties", typical_cost(part.work), cheapest)
-            search = Search(problem, first_solution(part.work), fewest_duties(part.work), self.publish)
-            self._searches.append((part, search))
+        # A method that cannot be used is refused whatever the time limit, so its list comes before the first plan.
+        listed = None if method == "auto" else list_for_paper(method, self.work, self.network, self.rules)
+        parts = self._parts(apart=method == "auto" and len(quotas) == 0)
+        self._searches = [(part, self._search(part.work, quotas)) for part in parts]
+        self.publish("first plan")
         if method == "auto":
-            self.publish("first plan")
-            listed = every_duty(self.work, self.network, self.rules, most_listed)
-        else:
-            listed = list_for_paper(method, self.work, self.network, self.rules)
-            self.publish("first plan")
-        for part, search in self._searches if listed is not None else ():
-            search.problem = replace(search.problem, source=self._listed_source(part, listed))
+            listed = every_duty(self.work, self.network, self.rules, MOST_LISTED)
+        if listed is not None:
+            for part, search in self._searches:
+                search.problem = replace(search.problem, source=self._listed_source(part, listed))
         with ThreadPoolExecutor(threads) as executor:
-            crew = Crew(np.random.default_rng(seed), deadline, threads, executor if threads > 1 else None)
+            crew = Crew(np.random.default_rng(seed), deadline.share(0.99), threads, executor if threads > 1 else None)
             if method == "auto":
-                run_auto({search: _dual_guess(part, search) for part, search in self._searches}, crew)
+                run_auto([search for _, search in self._searches], crew)
             else:
                 for _, search in self._searches:
                     run_paper_method(method, search, crew)
-        self.pressed = crew.pressed.is_set()
+        for part, search in self._searches:
+            search.best = with_fewer_changes(search.best, part.work, deadline)
+        self.pressed = crew.pressed.is_set() or deadline.passed
         self.publish("done")
+
+    def _search(self, work: Work, quotas: Quotas) -> Search:
+        source, count_first = PricedSource(work, Reach.of(self.rules)), self.rules.objective == "duties"
+        problem = Problem(source, quotas, count_first, typical_cost(work), least_duty_cost(work))
+        driving = np.bincount(work.tasks["row"], work.tasks["end"] - work.tasks["start"]).astype(np.float64) + 60
+        return Search(problem, first_solution(work), fewest_duties(work), driving, self.publish)
 
     def _parts(self, apart: bool) -> list[Part]:
         if self.hopeless.all():
@@ -96,11 +101,3 @@ class Planner:
         count = len(duties) + len(self.work.heads) - len(duties.rows)
         self.standing = Standing(duties, count, fewest, cost, all(search.optimal for _, search in self._searches))
         self._report(phase, self.standing)
-
-
-def _dual_guess(part: Part, search: Search) -> np.ndarray:
-    """Rows share the first plan's worth by their driving time."""
-    tasks = part.work.tasks
-    driving = np.bincount(tasks["row"], tasks["end"] - tasks["start"] + 60)
-    worth = search.problem.objective().of(search.best).sum() * len(driving) / max(len(search.best.rows), 1)
-    return 0.85 * worth * driving / driving.sum()

@@ -22,9 +22,14 @@ from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.source import Certificate, Prices
 
-P = dict(fine=1.0, labels=48, arcs=96, crowd=8.0)
+LABELS_PER_TASK = 48
+ARCS_PER_TASK = 96
+"""More short connections than this are sampled."""
 TABLE_CELLS = 36_000_000
-"""Over all tasks. It holds the completion bounds to about a gigabyte."""
+"""Over all tasks, which holds the completion bounds to about a gigabyte..."""
+LEAST_CELLS = 2200
+"""...unless a task would get fewer than these."""
+CROWDING = 8.0
 MOST_CONNECTIONS = 1_500_000
 
 
@@ -63,25 +68,30 @@ class PricedSource:
         cuts = np.unique((shares * len(duals)).astype(int)).tolist()
 
         def search(kind: int, limits: Record, grid: Record, first: int, last: int, seed: int) -> Pool:
-            memory = pricer.memory_for(len(duals) * P["labels"] + 4096)
+            memory = pricer.memory_for(len(duals) * LABELS_PER_TASK + 4096)
             tasks = self.work.variants[kind].tasks
-            best = pricer.search(tasks, lines, limits, grid, duals, first, last, P["labels"], P["arcs"], seed, memory)
+            best = pricer.search(
+                tasks, lines, limits, grid, duals, first, last, LABELS_PER_TASK, ARCS_PER_TASK, seed, memory
+            )
             return self._traced(kind, memory.labels, *best)
 
         jobs: list[Callable[[], Pool]] = []
         for kind, variant in enumerate(self.work.variants):
             limits = self._limits(kind, prices)
-            grid = draw_grid(limits, longest_spread(variant), P["fine"], random)
+            grid = draw_grid(limits, longest_spread(variant), random)
             jobs += (partial(search, kind, limits, grid, *cut, int(random.integers(2**31))) for cut in pairwise(cuts))
         return jobs
 
     def certify(self, prices: Prices, effort: int, slack: float, deadline: Deadline) -> Certificate:
         duals, lines = self.work.task_duals(prices.duals), self.work.timelines
-        width, steps = 32 * 3**effort, (2000 * len(duals) + 2_000_000) * 2**effort
+        nearby = int(np.diff(lines.outward_starts)[self.work.tasks["destination"]].mean())
+        width, steps = 32 * 3**effort, (max(2000, 100 * nearby) * len(duals) + 2_000_000) * 2**effort
         floors, found, exact = np.zeros(self.row_count), [], True
         for kind, variant in enumerate(self.work.variants):
             limits = without_looking_back(self._limits(kind, prices, slack))
-            tables = relaxations(variant, lines, limits, duals, min(2500 * 2**effort, TABLE_CELLS // len(duals)))
+            tables = relaxations(
+                variant, lines, limits, duals, max(min(2500 * 2**effort, TABLE_CELLS // len(duals)), LEAST_CELLS)
+            )
             outcome = exact_pricer.search(
                 variant.tasks, lines, limits, duals, tables, width, steps * (not deadline.passed)
             )
@@ -116,7 +126,7 @@ class PricedSource:
         negative = np.flatnonzero(best < -1e-7)
         ranked = best_label[negative[np.argsort(best[negative], kind="stable")]]
         return as_pool(
-            Paths(*trace_best(labels, ranked, variant.tasks, self.work.travel, variant.limits, P["crowd"])), kind
+            Paths(*trace_best(labels, ranked, variant.tasks, self.work.travel, variant.limits, CROWDING)), kind
         )
 
 

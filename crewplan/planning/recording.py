@@ -40,9 +40,10 @@ class Course:
             duties_lower_bound=min(standing.fewest, standing.count),
             cost_lower_bound=_rounded_down(standing.least_cost),
         )
-        if self.milestones and _figures(last := self.milestones[-1]) == _figures(milestone):
-            if milestone.seconds < last.seconds + max(MILESTONE_SPACING, last.seconds / 50):
-                return
+        last = self.milestones[-1] if self.milestones else None
+        recent = last and milestone.seconds < last.seconds + max(MILESTONE_SPACING, last.seconds / 50)
+        if last and recent and _figures(last) == _figures(milestone):
+            return
         self.milestones.append(milestone)
         if self.progress:
             self.progress(milestone)

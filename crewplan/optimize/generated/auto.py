@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 
-from crewplan.optimize.columns import Floats
 from crewplan.optimize.generated.diving import Style
 from crewplan.optimize.generated.generation import Crew
 from crewplan.optimize.generated.improving import improve
@@ -18,18 +17,16 @@ PATIENCE = 500
 """In rounds of generation. While the count is open it is longer, and with a time limit far longer."""
 
 
-def run_auto(guesses: dict[Search, Floats], crew: Crew) -> None:
-    """Each search comes with a guess at its duals."""
-
+def run_auto(searches: list[Search], crew: Crew) -> None:
     def phase(share: float, step: Callable[[Search, Crew], object]) -> None:
-        open_, whole = [search for search in guesses if not search.optimal], crew.for_share(share)
+        open_, whole = [search for search in searches if not search.optimal], crew.for_share(share)
         sizes = [search.row_count + 100 for search in open_]
         for position, search in enumerate(open_):
             if not crew.out_of_time():
                 step(search, whole.for_share(sizes[position] / sum(sizes[position:])))
 
     phase(0.5, _solve_if_tiny)
-    phase(0.3, lambda search, crew: search.begin(crew, guesses[search]))
+    phase(0.3, Search.begin)
     phase(0.5, lambda search, crew: search.dive(crew, QUICK))
     phase(0.25, Search.refine)
     phase(0.45, lambda search, crew: search.dive(crew, CAREFUL))

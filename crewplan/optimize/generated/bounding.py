@@ -13,7 +13,7 @@ import numpy as np
 
 from crewplan.optimize.columns import Flags, Floats
 from crewplan.optimize.generated.generation import Crew, converge, generate_adaptively
-from crewplan.optimize.generated.master import FIRM, T, Master
+from crewplan.optimize.generated.master import FIRM, Master
 from crewplan.optimize.generated.problem import Objective
 from crewplan.optimize.generated.source import Certificate, Prices
 
@@ -67,22 +67,8 @@ def proofs(master: Master, crew: Crew, optional: Flags, left_out: int, attempts:
             master.solve(crew.seed(), min(master.rho, 2 * FIRM), updates=3, sweeps=30)
         priced, count = master.copy(), max(math.ceil(master.amounts.sum()), 1)
         certify = partial(master.source.certify, priced.prices, tuning.effort, tuning.slack(count), crew.deadline)
-        certificate, _ = crew.run([certify, partial(_generate_some, master, crew.solo())])
+        certificate = crew.alongside(certify, partial(_generate_some, master, crew.solo()))
         proof = Proof.of(priced, certificate, optional, left_out)
-        if T.get("log"):
-            print(
-                "cert",
-                tuning.effort,
-                round(tuning.slack(count), 4),
-                certificate.exact,
-                round(proof.base, 3),
-                round(proof.least_value(count), 3),
-                round(proof.prices.reduced_costs(certificate.found).min(initial=0), 4),
-                round(certificate.floors.min(), 4),
-                round(master.error, 4),
-                round(master.amounts.sum(), 2),
-                round(master.rho, 3),
-            )
         master.add(certificate.found)
         yield proof
         tuning.learn(proof, certificate, count)

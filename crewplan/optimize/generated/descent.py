@@ -10,7 +10,8 @@ from crewplan._jit import jit
 from crewplan.optimize.columns import Floats, Ints
 from crewplan.optimize.generated.pool import Rows
 
-NEARLY_ACTIVE = 0.02
+NEARLY_ACTIVE = 0.67
+"""Sweeps skip the unused columns whose reduced cost is above this many times `rho`."""
 
 
 @jit
@@ -63,7 +64,7 @@ def descend(
                         reduced -= clipped[np.uint32(rows[np.uint64(entry)])]
                     for quota in range(quota_count):
                         reduced -= quota_matrix[quota, kinds[column]] * quota_duals[quota]
-                if reduced < NEARLY_ACTIVE * rho / 0.03:
+                if reduced < NEARLY_ACTIVE * rho:
                     state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
                     other = ((state >> np.uint64(32)) * np.uint64(size + 1)) >> np.uint64(32)
                     active[size] = active[other]

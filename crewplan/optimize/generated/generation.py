@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from crewplan.optimize.deadline import Deadline
-from crewplan.optimize.generated.master import BOLD, FIRM, GENTLE, T, Master
+from crewplan.optimize.generated.master import BOLD, FIRM, GENTLE, Master
 from crewplan.optimize.generated.pool import Pool
 
 Result = TypeVar("Result")
@@ -42,6 +42,15 @@ class Crew:
         if self.executor is None or len(jobs) < 2:
             return [job() for job in jobs]
         return [future.result() for future in [self.executor.submit(job) for job in jobs]]
+
+    def alongside(self, job: Callable[[], Result], other: Callable[[], None]) -> Result:
+        if self.executor is None:
+            other()
+            return job()
+        future = self.executor.submit(other)
+        result = job()
+        future.result()
+        return result
 
     def seed(self) -> int:
         return int(self.random.integers(2**31))
@@ -78,10 +87,10 @@ def generate(master: Master, crew: Crew, rho: float = FIRM, updates: int = 10) -
 
 
 def generate_adaptively(master: Master, crew: Crew) -> float:
-    """While new columns bring the value down, small dual steps steady them. While it climbs, the duals have far to go."""
+    """While new columns lower the value, small dual steps steady them. While it climbs, the duals have far to go."""
     before = master.value
     least = generate(master, crew, master.rho, 10 if master.rho < BOLD / 2 else 40)
-    master.rho = float(np.clip(master.rho * (1.2 if master.value > before else 0.8), GENTLE, T.get("bold", BOLD)))
+    master.rho = float(np.clip(master.rho * (1.2 if master.value > before else 0.8), GENTLE, BOLD))
     return least
 
 

@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from crewplan.optimize.generated.generation import Crew
-from crewplan.optimize.generated.master import T
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.search import Search
 from crewplan.optimize.generated.windows import Shape, draw_windows, resolve
@@ -25,32 +24,27 @@ MEMORY = 0.8
 
 
 def improve(search: Search, crew: Crew, patience: float) -> None:
-    """Stops after `patience` rounds of generation's worth of work without a worthwhile gain."""
+    """Stops on reaching the bound, or after the work of `patience` rounds without a worthwhile gain."""
     shapes = _distinct_shapes(search.row_count)
     turn, gains, works = np.zeros(len(shapes)), np.zeros(len(shapes)), np.full(len(shapes), 1e-9)
-    mark, idle, log = search.best, 0.0, np.zeros((len(shapes), 3))
-    proven = search.count_proven
-    while idle < patience * (search.row_count + 300) and not crew.out_of_time():
+    mark, idle, proven = search.best, 0, search.count_proven
+    while idle < patience * min(search.row_count + 100, 3000) and not crew.out_of_time():
         which, before = int(np.argmin(turn)), search.best
         work = _resolve_some(search, shapes[which], crew)
         gain = _gain(search, before)
         gains[which], works[which] = MEMORY * gains[which] + min(gain, 2e-3), MEMORY * works[which] + work
-        log[which] += 1, gain * 1000, work / 1e4
         rates = gains / works
         turn[which] += work / (0.2 + rates[which] / max(rates.max(), 1e-30))
         idle += work
         if _gain(search, mark) > WORTHWHILE:
-            mark, idle = search.best, 0.0
+            mark, idle = search.best, 0
         if search.count_proven != proven and search.problem.count_first:
             break
-    if T.get("log"):
-        print({(s.rows, s.free): np.round(v, 1).tolist() for s, v in zip(shapes, log)})
 
 
 def _distinct_shapes(row_count: int) -> list[Shape]:
     """Shapes that are larger than the problem come to the same."""
-    shapes = T.get("shapes") or SHAPES
-    return list(dict.fromkeys(Shape(min(s.rows, row_count), s.free, s.by_cpsat) for s in shapes))
+    return list(dict.fromkeys(Shape(min(s.rows, row_count), s.free, s.by_cpsat) for s in SHAPES))
 
 
 def _gain(search: Search, before: Pool) -> float:

@@ -19,7 +19,6 @@ UNCOVERED = 6.0
 """What the LP pays for leaving a row out, or for missing a quota by one."""
 GENTLE, FIRM, BOLD = 0.005, 0.015, 0.15
 """Step sizes for the duals. Gentle ones steady the generation of columns; firm ones make the cover exact sooner."""
-T = {}
 
 
 @dataclass

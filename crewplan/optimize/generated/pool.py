@@ -49,7 +49,7 @@ class Pool:
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
     def take(self, which: Ints | Flags) -> "Pool":
-        index = np.flatnonzero(which) if which.dtype == np.bool_ else which
+        index = np.flatnonzero(which) if which.dtype == np.bool_ else which.astype(np.int64, copy=False)
         starts, rows = _take(self.starts, self.rows, index)
         return Pool(starts, rows, self.costs[index], self.kinds[index])
 

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 from crewplan.optimize.columns import Floats
 from crewplan.optimize.generated.bounding import Proof, proofs
 from crewplan.optimize.generated.choosing import choose
 from crewplan.optimize.generated.diving import Style, dive
 from crewplan.optimize.generated.generation import Crew, converge
-from crewplan.optimize.generated.master import T, Master
+from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.problem import COUNT, Problem
 
@@ -20,8 +21,11 @@ PROOF_ROWS = 1500
 class Search:
     """Another thread may read the solution and the bounds at any moment."""
 
-    def __init__(self, problem: Problem, first: Pool, fewest: int, report: Callable[[str], None]) -> None:
-        self.problem, self.report = problem, report
+    def __init__(
+        self, problem: Problem, first: Pool, fewest: int, sizes: Floats, report: Callable[[str], None]
+    ) -> None:
+        """`sizes` say roughly how the rows' duals compare."""
+        self.problem, self.sizes, self.report = problem, sizes, report
         self.best = problem.completed(first)
         self.fewest = fewest
         """A bound on the columns plus the rows left out."""
@@ -66,11 +70,18 @@ class Search:
         if after < before:
             self.report(phase)
 
-    def begin(self, crew: Crew, guess: Floats) -> None:
-        """A rough LP, from a guess at its duals."""
+    @cached_property
+    def root(self) -> Master:
+        """The LP of the whole problem. Its rows begin by sharing a little less than the first solution's worth."""
+        objective = self.problem.objective()
+        worth = objective.of(self.best).sum() * self.row_count / max(len(self.best.rows), 1)
+        guess = 0.85 * worth * self.sizes / self.sizes.sum()
+        root = Master.start(self.problem.source, objective, self.problem.quotas, guess)
+        root.add(self.best, 1.0)
+        return root
+
+    def begin(self, crew: Crew) -> None:
         self.report("generating")
-        self.root = Master.start(self.problem.source, self.problem.objective(), self.problem.quotas, guess)
-        self.root.add(self.best, 1.0)
         converge(self.root, crew, 1e-2, 30)
 
     def refine(self, crew: Crew) -> None:
@@ -106,24 +117,22 @@ class Search:
         return max(master.value - master.ceiling.max() * self.left_out, float(master.amounts.sum())) + self.left_out
 
     def weigh_cost_more(self, crew: Crew) -> None:
-        """With the count proven, only cost is left to gain: give it all the weight that does not raise the count."""
+        """With the count proven, only cost is left to gain: give it more weight, if that does not raise the count."""
         if not (self.problem.count_first and self.count_proven and self.problem.typical_cost > 0):
             return
-        for share in T.get("shares", (0.5,)):
-            trial = self.root.recast(self.problem.objective(share))
-            converge(trial, crew, 2e-4, 60)
-            trial.solve(crew.seed(), updates=30)
-            if trial.amounts.sum() > len(self.best) + 0.05 + 1e-4 * len(self.best) or crew.out_of_time():
-                return
+        trial = self.root.recast(self.problem.objective(cost_share=0.5))
+        converge(trial, crew, 2e-4, 60)
+        trial.solve(crew.seed(), updates=30)
+        if trial.amounts.sum() <= len(self.best) + 0.05 + 1e-4 * len(self.best) and trial.error < 0.01:
             self.root = trial
 
     def bound_cost(self, crew: Crew, attempts: int) -> None:
         """Also gives the dives to come the columns that only exact pricing finds."""
         if self.root.objective.weight == 0:
             return
-        if not self._bound_cost(self.root, crew.for_share(0.6), attempts) and not self.problem.count_first:
-            if relaxed := self.problem.source.relaxed():
-                self._bound_cost(replace(self.root.copy(), source=relaxed), crew, attempts)
+        relaxed = None if self.problem.count_first else self.problem.source.relaxed()
+        if not self._bound_cost(self.root, crew.for_share(0.6 if relaxed else 1.0), attempts) and relaxed:
+            self._bound_cost(replace(self.root.copy(), source=relaxed), crew, attempts)
 
     def _bound_cost(self, master: Master, crew: Crew, attempts: int) -> bool:
         """Whether the bound came close to the LP's value."""
@@ -150,13 +159,13 @@ class Search:
         pools = []
         if self.problem.count_first and not self.count_proven:
             proof, count = self.count_proof, len(self.best) - 1
-            fewer = proof and source.list_below(proof.prices, proof.threshold(count, count), PROOF_COLUMNS)
-            if fewer is None:
+            if proof is None:
+                return
+            if (fewer := source.list_below(proof.prices, proof.threshold(count, count), PROOF_COLUMNS)) is None:
                 return
             pools.append(fewer)
-        proof = self.cost_proof
-        threshold = proof.threshold(proof.objective.of(self.best).sum(), self.most_columns)
-        if (cheaper := source.list_below(proof.prices, threshold, PROOF_COLUMNS)) is not None:
+        threshold = self.cost_proof.threshold(self.cost_proof.objective.of(self.best).sum(), self.most_columns)
+        if (cheaper := source.list_below(self.cost_proof.prices, threshold, PROOF_COLUMNS)) is not None:
             pools.append(cheaper)
         if pools:
             self.choose_among(Pool.of(pools), crew, effort, whole=cheaper is not None)

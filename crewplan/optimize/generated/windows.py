@@ -48,7 +48,7 @@ def draw_windows(root: Master, solution: Pool, shape: Shape, count: int, random:
     waste = np.concatenate((np.maximum(root.prices.reduced_costs(solution), 0), np.ones(len(left_out))))
     appeal = (waste + 0.3 * waste.mean() + 1e-9) ** 0.5
     links, open_ = _links(root, owner), np.ones(len(sizes), np.bool_)
-    windows = []
+    windows: list[Window] = []
     for _ in range(count):
         if not open_.any() or (windows and sizes[open_].sum() < 0.6 * shape.rows):
             break
@@ -73,7 +73,8 @@ def _links(root: Master, owner: Ints) -> sparse.csr_array:
 def _grow(
     links: sparse.csr_array, appeal: np.ndarray, sizes: Ints, open_: Flags, rows: int, random: np.random.Generator
 ) -> Ints:
-    pull, members = np.full(len(sizes), 1e-9), []
+    pull = np.full(len(sizes), 1e-9)
+    members: list[int] = []
     while rows > 0 and open_.any():
         # The largest of weight over an exponential draw picks in proportion to the weights.
         weights = np.where(open_, pull**2 * appeal / random.exponential(size=len(sizes)), -1)
