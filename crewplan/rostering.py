@@ -71,7 +71,7 @@ def build_roster(
     rules = load_rules(rules, encoding=encoding, notices=notices)
     if not (travel is None or isinstance(travel, TravelTable)):
         travel = read_travel(travel, encoding=encoding, notices=notices)
-    timetable = read_feed(_fetched(feed), encoding=encoding, notices=notices)
+    timetable = read_feed(local_copy(feed) if isinstance(feed, str) else feed, encoding=encoding, notices=notices)
     choice: dict[str, Any] = {"routes": _texts(routes), "agencies": _texts(agencies), "route_types": tuple(route_types)}
     assumed: list[Assumption] = []
     if monday is None:
@@ -94,10 +94,6 @@ def build_roster(
     plans = run.planned(days, plan_day, default_depot)
     brief = Brief(monday, rules.roster, homes, timetable.timezone, rotating, people, seed)
     return run.packed(plans, brief, assumed, notices.all())
-
-
-def _fetched(feed: Feed) -> Feed:
-    return local_copy(feed) if isinstance(feed, str) and feed.lower().startswith(("http://", "https://")) else feed
 
 
 def _texts(values: Sequence[str] | str) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from crewplan.rules.model import RosterRules
 
 PLAIN_MIDNIGHTS = tuple(day * DAY for day in range(2 * DAYS))
 GRACE_SECONDS = 1.0
-"""What the first legal roster may take even when time is up."""
+"""What a packing may take even when time is up: its very first legal roster is a poor one."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ def pack(
 ) -> Packing:
     """Legal lines that hold each shift once. They are the same for a seed, unless the deadline cuts the search."""
     deadline = deadline or Deadline()
+    if late := deadline.passed:
+        deadline = Deadline.after(GRACE_SECONDS)
     whole = week_of(shifts, rules, midnights, rotating=False)
     fits = excess_of(whole, alone(whole)) == 0
     kept, unfit = np.flatnonzero(fits), tuple(np.flatnonzero(~fits).tolist())
@@ -56,7 +58,8 @@ def pack(
     grid, drivers = staffed(exchange, grid, people, deadline)
     order = _reading_order(week, grid)
     names = tuple(None if person == NOBODY else person for person in drivers[order].tolist())
-    return Packing(np.where(grid == OFF, OFF, kept[grid])[order], bound, names, unfit, cut_short or deadline.passed)
+    lines = np.where(grid == OFF, OFF, kept[grid])[order]
+    return Packing(lines, bound, names, unfit, late or cut_short or deadline.passed)
 
 
 def _fewest_lines(exchange: Exchange, bound: int, seed: int, deadline: Deadline) -> tuple[Grid, int, bool]:
