@@ -194,7 +194,7 @@ def _rank(plan: PlanRecord) -> tuple[float, ...]:
 
 def _saving_seconds(trips: int) -> float:
     """What it takes to check and save a week, with some to spare."""
-    return 0.5 + 0.0004 * trips
+    return 0.8 + 0.00055 * trips
 
 
 def _named(dates: Sequence[dt.date]) -> str:
