@@ -3,7 +3,10 @@
 import json
 import sys
 import textwrap
+import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,14 +43,6 @@ def solve(
     from crewplan.optimize.instances import PARTITIONED, check_format, read_instance
     from crewplan.optimize.solve import check_options, solve_columns
 
-    last_report = -1.0
-
-    def report(best: "Incumbent") -> None:
-        nonlocal last_report
-        if (elapsed := time.monotonic() - started) >= last_report + 0.5:
-            last_report = elapsed
-            print(f"{elapsed:.1f} s: cost {best.cost:.12g}, lower bound {best.bound:.12g}", file=sys.stderr)
-
     with refusing_bad_input():
         check_format(layout)
         check_options(method, layout in PARTITIONED, time_limit, seed)
@@ -55,13 +50,36 @@ def solve(
         columns = read_instance(file, layout)
         print(f"{file.name}: {columns.row_count:,} rows, {len(columns):,} columns", file=sys.stderr)
         try:
-            solution = solve_columns(columns, layout in PARTITIONED, method, deadline, seed, report)
+            with _progress(started) as report:
+                solution = solve_columns(columns, layout in PARTITIONED, method, deadline, seed, report)
         except InputError as error:
             raise InputError(str(error), file) from None
     print(_as_json(solution) if as_json else _as_text(solution))
     if solution.cost is None and method != "lp":
         print("Stopped before any solution was found; allow more time.", file=sys.stderr)
         raise typer.Exit(NOTHING_FOUND)
+
+
+@contextmanager
+def _progress(started: float) -> Iterator[Callable[["Incumbent"], None]]:
+    """Once a second, print the best cost and bound if they have changed."""
+    watched: set[Incumbent] = set()
+    finished = threading.Event()
+
+    def watch() -> None:
+        shown = ""
+        while not finished.wait(1):
+            for best in list(watched):
+                if shown != (shown := f"cost {best.cost:.12g}, lower bound {best.bound:.12g}"):
+                    print(f"{time.monotonic() - started:.0f} s: {shown}", file=sys.stderr)
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield watched.add
+    finally:
+        finished.set()
+        watcher.join()
 
 
 def _as_json(solution: "Solution") -> str:

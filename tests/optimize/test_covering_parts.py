@@ -91,3 +91,20 @@ def test_row_weighting_finds_the_optimum(solved):
         best = Incumbent(columns, False, Deadline())
         WeightingSearch(best, Remainder.whole(columns)).run(3_000_000, np.inf)
         assert best.cost == pytest.approx(optimum)
+
+
+def test_auto_proves_by_cp_sat_what_the_tree_does_not(solved, monkeypatch):
+    monkeypatch.setattr(TreeSearch, "run", lambda self, work: None)
+    monkeypatch.setattr(auto, "FIRST_CP_SAT_TURN", 1)
+    for columns, optimum in solved[:10]:
+        best = Incumbent(columns, False, Deadline())
+        auto.auto(best)
+        assert best.closed
+        assert best.cost == pytest.approx(optimum)
+
+
+def test_auto_ends_by_itself_when_it_stops_gaining(monkeypatch):
+    monkeypatch.setattr(auto, "IDLE_TURNS", 2)
+    best = Incumbent(problem(0, 120, 400, 0.05), False, Deadline())
+    auto.auto(best)
+    assert 0 < best.bound < best.cost < 120
