@@ -14,7 +14,7 @@ import numpy as np
 from crewplan._jit import jit, lean, wide
 from crewplan.duties.completion import Completions, at_best, at_best_waiting, first_departure
 from crewplan.duties.label_store import Store, new_store, offer, pop, thin
-from crewplan.duties.step import Record, Records, close, extend, open_duty
+from crewplan.duties.step import NO_LIMIT, Record, Records, close, extend, open_duty
 from crewplan.duties.work import Floats, Ints, Timelines
 
 QUEUE_WIDTHS = 8
@@ -184,6 +184,9 @@ def _keep(new: Record, task: Record, limits: Record, duals: Floats, tables: Pair
         bound = max(bound, at_best(new, task, limits, tables[1].shape, tables[1].after))
     if bound >= store.dropped[index]:
         return 0
+    if limits.max_stretch < NO_LIMIT:
+        # A stretch that may last beyond the duty's end is as good as any later one.
+        new.stretch_start = min(new.stretch_start, new.start + limits.max_spread - limits.max_stretch)
     offer(store, index, bound, task, limits, width)
     return 4 + width // 16
 

@@ -9,7 +9,8 @@ from crewplan._jit import lean
 from crewplan.duties.step import LABEL, Record, Records, dominates, sure_value
 from crewplan.duties.work import Floats, Ints
 
-MOST_LABELS = 3_000_000
+LABELS_PER_LIST = 200
+LEAST_LABELS = 3_000_000
 
 
 class Store(NamedTuple):
@@ -29,7 +30,7 @@ class Store(NamedTuple):
 
 def new_store(lists: int, width: int) -> Store:
     listed = 2 * width + 2
-    capacity = min(MOST_LABELS, lists * listed) + 1
+    capacity = min(max(LEAST_LABELS, LABELS_PER_LIST * lists), lists * listed) + 1
     return Store(
         labels=np.empty(capacity, LABEL),
         bounds=np.empty(capacity),

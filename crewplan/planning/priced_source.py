@@ -85,7 +85,7 @@ class PricedSource:
     def certify(self, prices: Prices, effort: int, slack: float, deadline: Deadline) -> Certificate:
         duals, lines = self.work.task_duals(prices.duals), self.work.timelines
         nearby = int(np.diff(lines.outward_starts)[self.work.tasks["destination"]].mean())
-        width, steps = 32 * 3**effort, (max(2000, 100 * nearby) * len(duals) + 2_000_000) * 2**effort
+        width, steps = 32 * 3**effort, (max(2000, 300 * nearby) * len(duals) + 2_000_000) * 2**effort
         floors, found, exact = np.zeros(self.row_count), [], True
         for kind, variant in enumerate(self.work.variants):
             limits = without_looking_back(self._limits(kind, prices, slack))

@@ -30,7 +30,7 @@ def run_auto(searches: list[Search], crew: Crew) -> None:
     phase(0.5, lambda search, crew: search.dive(crew, QUICK))
     phase(0.25, Search.refine)
     phase(0.45, lambda search, crew: search.dive(crew, CAREFUL))
-    phase(0.5, _bound)
+    phase(0.7, _bound)
     phase(0.2, lambda search, crew: _close_if_small(search, crew, 1.0))
     phase(0.97, _improve)
     phase(1.0, lambda search, crew: search.close(crew, 3.0))
@@ -44,7 +44,7 @@ def _solve_if_tiny(search: Search, crew: Crew) -> None:
 
 def _bound(search: Search, crew: Crew) -> None:
     if search.problem.count_first:
-        search.bound_count(crew.for_share(0.8), 40)
+        search.bound_count(crew.for_share(0.9), 40)
         if search.count_proven or search.row_count <= SMALL:
             _turn_to_cost(search, crew)
     else:

@@ -6,7 +6,7 @@ to a different row, and their reduced costs add up to no less than the lowest fl
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from crewplan.optimize.columns import Flags, Floats
 from crewplan.optimize.generated.generation import Crew, converge, generate_adaptively
 from crewplan.optimize.generated.master import FIRM, Master
+from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.problem import Objective
 from crewplan.optimize.generated.source import Certificate, Prices
 
@@ -59,13 +60,13 @@ class Proof:
 def proofs(master: Master, crew: Crew, optional: Flags, left_out: int, attempts: int) -> Iterator[Proof]:
     """Exact pricing beside further generation. Ends after `attempts`, or when the bound no longer rises."""
     converge(master, crew.for_share(0.4), min(3e-4, 0.1 / max(master.amounts.sum(), 1)), 50)
-    tuning = _Tuning()
+    tuning, mended = _Tuning(), None
     for attempt in range(attempts):
         if crew.out_of_time() or tuning.exhausted:
             return
-        if not (master.row_count <= GLOP_ROWS and attempt % 2 and master.solve_exactly(crew.deadline)):
-            master.solve(crew.seed(), min(master.rho, 2 * FIRM), updates=3, sweeps=30)
-        priced, count = master.copy(), max(math.ceil(master.amounts.sum()), 1)
+        priced = mended or _settled(master, crew, by_glop=master.row_count <= GLOP_ROWS and attempt % 2 == 1)
+        count = max(math.ceil(priced.amounts.sum()), 1)
+        priced.duals = _without_noise(priced.duals, count * tuning.slack(count))
         certify = partial(master.source.certify, priced.prices, tuning.effort, tuning.slack(count), crew.deadline)
         certificate = crew.alongside(certify, partial(_generate_some, master, crew.solo()))
         proof = Proof.of(priced, certificate, optional, left_out)
@@ -73,6 +74,44 @@ def proofs(master: Master, crew: Crew, optional: Flags, left_out: int, attempts:
         yield proof
         tuning.learn(proof, certificate, count)
         master.solve(crew.seed(), master.rho)
+        mended = _mended(priced, certificate.found, proof.base - proof.least_value(count), count)
+
+
+def _settled(master: Master, crew: Crew, by_glop: bool) -> Master:
+    """A copy whose duals fit the pool closely."""
+    if not (by_glop and master.solve_exactly(crew.deadline)):
+        master.solve(crew.seed(), min(master.rho, 2 * FIRM), updates=3, sweeps=30)
+    return master.copy()
+
+
+def _mended(priced: Master, found: Pool, loss: float, count: int) -> Master | None:
+    """The same duals, lowered on the few rows that most of the columns found share; None if that gains little.
+
+    Fresh duals would fit those columns too, but might rise elsewhere and open as many new holes.
+    """
+    if loss < 0.02 * count or not len(found):
+        return None
+    duals, prices = priced.duals.copy(), priced.prices
+    excess = -prices.reduced_costs(found)
+    blame = np.bincount(found.rows, excess[found.owners], len(duals)) * (duals > 0)
+    for column in np.argsort(-excess, kind="stable"):
+        rows = found[column]
+        left = excess[column] - (priced.duals[rows] - duals[rows]).sum()
+        for row in rows[np.argsort(-blame[rows], kind="stable")] if left > 1e-3 else ():
+            cut = min(left, duals[row])
+            duals[row], left = duals[row] - cut, left - cut
+    paid = (priced.duals - duals).sum()
+    return replace(priced, duals=duals) if 0 < paid < loss / 4 and excess.max() > 0.15 else None
+
+
+def _without_noise(duals: Floats, allowance: float) -> Floats:
+    """Where few rows matter, zero the smallest duals up to `allowance`: they keep labels from dominating."""
+    if np.median(duals) > 1e-3:
+        return duals
+    order = np.argsort(duals, kind="stable")
+    cleaned = duals.copy()
+    cleaned[order[np.cumsum(duals[order]) <= allowance]] = 0.0
+    return cleaned
 
 
 def _generate_some(master: Master, crew: Crew) -> None:
@@ -106,7 +145,7 @@ class _Tuning:
         self.best = max(self.best, value)
         if swamped:
             # A lesser claim that can be proven is worth more than a greater one that cannot.
-            self.wanted_slack = (proof.base - self.best) / count * (0.6 if self.effort > 1 else 0.1)
+            self.wanted_slack = (proof.base - self.best) / count * (0.6 if self.effort > 1 else 0.03)
             self.effort = min(self.effort + 1, MOST_EFFORT)
         else:
             self.wanted_slack = max(slack / 3 * (slack > 4e-3), min(-found.min(initial=0.0) / 10, 1e-3))
