@@ -29,7 +29,7 @@ def main() -> None:
 
     instance = read_instance(options.instance)
     tasks, travel, depot = as_task_list(instance)
-    build = crewplan.build
+    build = crewplan.build  # Importing the engine counts against the limit too.
     record = build(
         tasks=tasks,
         travel=travel,

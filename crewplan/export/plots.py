@@ -50,7 +50,12 @@ def plot_plan(record: PlanRecord) -> Figure:
         axes.grid(axis="x", color="#e9ecf0")
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-    if "inline" in plt.get_backend():  # A notebook shows the value of a cell, and would show an open figure again.
+    return shown_once(figure)
+
+
+def shown_once(figure: Figure) -> Figure:
+    """A notebook shows the value of a cell, and would show an open figure again."""
+    if "inline" in plt.get_backend():
         plt.close(figure)
     return figure
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from crewplan.errors import InputError
 from crewplan.ingest import parse_date, read_feed, read_tasks, read_travel, service_day
+from crewplan.ingest.download import local_copy
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network import Network, network_from_day, network_from_tasks
 from crewplan.notices import Assumption, Notices
@@ -65,7 +66,7 @@ def read_inputs(
         chosen = chosen.model_copy(update={"name": Path(listed.file).name})
         return Inputs(rules, listed, travel, network, chosen, network.assumptions, notices)
 
-    timetable = read_feed(_fetched(feed), encoding=encoding, notices=notices)
+    timetable = read_feed(local_copy(feed) if isinstance(feed, str) else feed, encoding=encoding, notices=notices)
     day = service_day(timetable, date, routes=routes, agencies=agencies, route_types=route_types, notices=notices)
     network = network_from_day(day, rules, depots=depots, travel=travel, notices=notices, deadline=deadline)
     chosen = chosen.model_copy(
@@ -77,14 +78,6 @@ def read_inputs(
 
 def _texts(values: Sequence[str] | str) -> tuple[str, ...]:
     return (values,) if isinstance(values, str) else tuple(map(str, values))
-
-
-def _fetched(feed: Any) -> Any:
-    if isinstance(feed, str) and feed.lower().startswith(("http://", "https://")):
-        from crewplan.ingest.download import local_copy
-
-        return local_copy(feed)
-    return feed
 
 
 def _date_assumption(date: dt.date) -> Assumption:

@@ -4,7 +4,7 @@ from matplotlib import pyplot as plt
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from crewplan.export.plots import BLUE, MOST_LABELS
+from crewplan.export.plots import BLUE, MOST_LABELS, shown_once
 from crewplan.export.roster.overview import title_of
 from crewplan.export.roster.view import RosterView, end_of, start_of
 from crewplan.export.wording import DAY
@@ -40,4 +40,4 @@ def plot_roster(view: RosterView) -> Figure:
         axes.grid(axis="x", color="#d5dae1")
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-    return figure
+    return shown_once(figure)
