@@ -16,6 +16,9 @@ import numpy as np
 import platformdirs
 from numba.extending import is_jitted
 
+# Its type stubs lack the settings and options used here.
+_numba: Any = numba
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 wide = cast(Callable[[Any], int], np.int64)
@@ -42,14 +45,14 @@ def lean(function: Function) -> Function:
 
 def _compile(function: Function, **options: Any) -> Function:
     root = _cache_root()
-    users_choice = numba.config.CACHE_DIR
+    users_choice = _numba.config.CACHE_DIR
     # numba notices edits to a function's own file only, so the folder is named after its callees' files too.
-    numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__)) if root else users_choice
+    _numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__)) if root else users_choice
     try:
-        compiler = numba.njit(cache=bool(root), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        compiler = _numba.njit(cache=bool(root), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
         return cast(Function, compiler(function))
     finally:
-        numba.config.CACHE_DIR = users_choice
+        _numba.config.CACHE_DIR = users_choice
 
 
 @cache
@@ -73,8 +76,8 @@ def _cache_root() -> Path | None:
 
 
 def _cache_candidates() -> Iterator[Path]:
-    if numba.config.CACHE_DIR:
-        yield Path(numba.config.CACHE_DIR)
+    if _numba.config.CACHE_DIR:
+        yield Path(_numba.config.CACHE_DIR)
     yield Path(__file__).parent / "__pycache__" / "compiled"
     yield platformdirs.user_cache_path("crewplan") / "compiled"
     with suppress(OSError, KeyError):

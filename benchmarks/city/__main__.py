@@ -32,7 +32,7 @@ def main() -> None:
     }
     compared = [case for case in groups["tasks"] if case.name in COMPARED]
     runs = [(group, case, "crewplan", options.threads) for group, members in groups.items() for case in members]
-    runs += [("threads", case, "crewplan", 1) for case in compared[2:]]
+    runs += [("threads", case, "crewplan", 1) for case in compared[2:3]]
     runs += [("baselines", case, method, 1) for case in compared for method in ("greedy", "direct", "glop")]
 
     log, warm = options.out / "results.jsonl", False
