@@ -1,8 +1,14 @@
 import os
+import signal
 
 import pytest
 
 from benchmarks.shared_data import DATA
+
+
+def pytest_configure():
+    # A shell starts background jobs with Ctrl-C ignored, and the tests of Ctrl-C would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -202,13 +202,7 @@ def test_at_the_time_limit_the_plan_so_far_comes_back_even_if_the_search_is_stuc
 
 def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
     command = [sys.executable, "-m", "crewplan", "build", "--gtfs", DEMO, "--rules", "at", "--out", tmp_path]
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         next(line for line in process.stderr if "generating" in line)
         process.send_signal(signal.SIGINT)
         output, _ = process.communicate(timeout=120)
