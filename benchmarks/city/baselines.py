@@ -16,8 +16,8 @@ from ortools.sat.python import cp_model
 from crewplan.duties.step import LABEL, replay
 from crewplan.network.connections import Reach
 from crewplan.optimize.columns import Columns
-from crewplan.optimize.cpsat import solve_integer
 from crewplan.optimize.deadline import Deadline
+from crewplan.optimize.exact import solve_exactly
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.problem import Problem, Quotas
 from crewplan.optimize.generated.source import Prices
@@ -40,7 +40,7 @@ def greedy(source: PricedSource, first: Pool, offer: Offer, deadline: Deadline) 
 
 
 def plain_generation(source: PricedSource, first: Pool, offer: Offer, deadline: Deadline) -> None:
-    """GLOP's duals and crewplan's pricer for 70% of the time, keeping every column; then CP-SAT on them."""
+    """GLOP's duals and crewplan's pricer for 70% of the time, keeping every column; then CP-SAT on the best."""
     objective = Problem(source, Quotas.none(1), True, typical_cost(source.work)).objective()
     pool, rows, random = Pool.of([first, source.alone()]), source.row_count, np.random.default_rng(0)
     ones, generating = np.ones(rows), deadline.share(0.7)
@@ -50,7 +50,7 @@ def plain_generation(source: PricedSource, first: Pool, offer: Offer, deadline: 
             break
         pool = Pool.of([pool, found])
     columns: Columns = pool.columns(rows, objective.of(pool))
-    if (chosen := solve_integer(columns, ones, ones, deadline, hint=np.arange(len(first))).chosen) is not None:
+    if (chosen := solve_exactly(columns, ones, ones, deadline, hint=np.arange(len(first))).chosen) is not None:
         offer(pool.take(chosen))
 
 
