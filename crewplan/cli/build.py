@@ -9,7 +9,7 @@ import typer
 from crewplan.cli import options
 from crewplan.cli.exits import BREACHES, refusing_bad_input
 from crewplan.cli.progress import showing_progress
-from crewplan.cli.timing import time_left
+from crewplan.cli.timing import favour_this_thread, time_left
 
 
 def build(
@@ -56,6 +56,7 @@ def build(
                 strict=strict,
                 progress=progress,
             )
+        favour_this_thread()
         plan.save(out)
     for line in warning_lines(plan.record):
         print(line, file=sys.stderr)
