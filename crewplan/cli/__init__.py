@@ -1,5 +1,6 @@
 """The command line. Commands import the engine only when they run, so that `--help` is instant."""
 
+import io
 import os
 import sys
 import threading
@@ -46,6 +47,9 @@ app.command()(batch)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not end a run with a traceback.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except SystemExit as ending:

@@ -1,6 +1,7 @@
 """`crewplan.build` and `crewplan build`, as a user meets them."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -208,6 +209,13 @@ def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
         output, _ = process.communicate(timeout=120)
     assert (process.returncode, "interrupted" in output) == (0, True)
     assert crewplan.Plan.load(tmp_path).record.run.stopped == "interrupted"
+
+
+def test_names_that_the_terminal_cannot_show_are_escaped(tmp_path):
+    feed = TinyFeed().stop("A", name="Gare é").trip("T", "A 06:00, B 06:30, A 07:00").write(tmp_path / "feed.zip")
+    command = [sys.executable, "-m", "crewplan", "build", "--gtfs", feed, "--out", tmp_path / "out"]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert (done.returncode, "Gare \\xe9" in done.stdout) == (0, True)
 
 
 def test_help_imports_no_heavy_library():
