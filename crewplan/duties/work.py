@@ -56,8 +56,6 @@ class Work:
 
     variants: tuple[Variant, ...]
     travel: NDArray[np.int32]
-    originals: Ints
-    """The network's number for each task."""
 
     @property
     def tasks(self) -> Records:
@@ -111,7 +109,7 @@ class Work:
             tasks["follower"], tasks["next_on_bus"] = renumbered[tasks["follower"]], _next_on_bus(tasks["block"])
             _bind(tasks, renumbered[bound_to[kept]])
             variants.append(replace(variant, tasks=tasks))
-        return Work(tuple(variants), self.travel, self.originals[kept])
+        return Work(tuple(variants), self.travel)
 
 
 def compile_work(network: Network, rules: Rules) -> Work:
@@ -122,7 +120,7 @@ def compile_work(network: Network, rules: Rules) -> Work:
             tasks = _compile_tasks(network, depot, own)
             for one_sixth in (False, True)[: 1 + (own.breaks.one_sixth_part is not None)]:
                 variants.append(Variant(index, name, compile_limits(own, one_sixth=one_sixth), tasks))
-    return Work(tuple(variants), np.ascontiguousarray(network.travel, dtype=np.int32), np.arange(len(network.tasks)))
+    return Work(tuple(variants), np.ascontiguousarray(network.travel, dtype=np.int32))
 
 
 def _compile_tasks(network: Network, depot: Depot, rules: Rules) -> Records:
