@@ -1,9 +1,12 @@
 """The cells in which the quick pricer keeps one label each, and how it picks that one."""
 
-import numpy as np
+from functools import lru_cache
 
-from crewplan._jit import lean
-from crewplan.duties.step import NO_LIMIT, Record, record_type, sure_value
+import numpy as np
+from numpy.typing import NDArray
+
+from crewplan._jit import jit, lean
+from crewplan.duties.step import LIMITS, NO_LIMIT, Record, Records, record_type, sure_value
 
 MOST_GAP_CLASSES = 6
 SCORE_UNIT = 2.0**22
@@ -23,7 +26,21 @@ GRID = record_type(
 
 def draw_grid(limits: Record, spread: int, random: np.random.Generator) -> Record:
     """Cell edges and prices for resources, new each round: fixed ones have blind spots that the duals learn."""
-    grid = np.zeros(1, GRID)[0]
+    layout, dual_rate, concentrations = _layout(limits.tobytes(), spread)
+    grid = layout.copy()[0]
+    grid["age_shift"], grid["stretch_shift"], grid["load_shift"] = random.random(3)
+    shares = random.dirichlet(concentrations)
+    grid["age_price"], grid["driving_price"], grid["work_price"] = 1.5 * dual_rate * random.random() * shares
+    grid["stretch_price"] = 0.3 * dual_rate * random.random() ** 2
+    grid["rest_price"] = dual_rate * random.random()
+    return grid
+
+
+@lru_cache(maxsize=64)
+def _layout(packed_limits: bytes, spread: int) -> tuple[Records, float, list[float]]:
+    """The part of a grid that is the same each round, the dual of a second, and which resources share it."""
+    limits, grids = np.frombuffer(packed_limits, LIMITS)[0], np.zeros(1, GRID)
+    grid = grids[0]
     limits_stretch = min(limits.max_stretch, limits.max_stretch_driving) < spread
     work_limit = min(limits.max_work, spread) if _work_differs_from_spread(limits) else NO_LIMIT
     limits_load = min(limits.max_driving, work_limit) <= spread
@@ -43,15 +60,9 @@ def draw_grid(limits: Record, spread: int, random: np.random.Generator) -> Recor
     grid.per_stretch = grid.pieces * grid.loads * grid.standings
     grid.per_age = grid.stretches * grid.per_stretch
     grid.youngest_to_dominate = int(np.ceil(limits.min_spread * grid.age_scale))
-
-    grid.age_shift, grid.stretch_shift, grid.load_shift = random.random(3)
-    dual_rate = 0.6 / max(min(spread, limits.max_driving, limits.max_work), 60)  # a duty is worth about 1
-    shares = random.dirichlet([1, limits.counts_driving + 1e-9, (work_limit < NO_LIMIT) + 1e-9])
-    grid.age_price, grid.driving_price, grid.work_price = 1.5 * dual_rate * random.random() * shares
-    grid.stretch_price = 0.3 * dual_rate * random.random() ** 2
-    grid.rest_price = dual_rate * random.random()
     _set_gap_classes(grid, limits)
-    return grid
+    dual_rate = 0.6 / max(min(spread, limits.max_driving, limits.max_work), 60)  # a duty is worth about 1
+    return grids, dual_rate, [1, limits.counts_driving + 1e-9, (work_limit < NO_LIMIT) + 1e-9]
 
 
 def _work_differs_from_spread(limits: Record) -> bool:
@@ -66,6 +77,21 @@ def _set_gap_classes(grid: Record, limits: Record) -> None:
     edges = sorted(int(mark) for mark in marks if least < mark < NO_LIMIT)[-MOST_GAP_CLASSES:]
     grid.class_count = len(edges)
     grid.class_starts[: len(edges) + 1] = [least, *edges]
+
+
+@jit
+def better_cells(grid: Record) -> NDArray[np.uint32]:
+    """For each cell, the next better one in each part, or the number of cells where there is none."""
+    cells = grid.ages * grid.per_age
+    better = np.full((cells, 5), cells, np.uint32)
+    strides = grid.per_age, grid.per_stretch, grid.loads * grid.standings, grid.standings, 1
+    for cell in range(cells):
+        if cell // grid.per_age < grid.ages - 1 - grid.youngest_to_dominate:
+            better[cell, 0] = cell + grid.per_age
+        for part in range(1, 5):
+            if cell % strides[part - 1] >= strides[part]:
+                better[cell, part] = cell - strides[part]
+    return better
 
 
 @lean

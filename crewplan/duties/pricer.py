@@ -9,9 +9,10 @@ import threading
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crewplan._jit import jit, lean, wide
-from crewplan.duties.buckets import LABEL_MASK, cell_of, packed, score_of, start_bucket, unpaid_price
+from crewplan.duties.buckets import LABEL_MASK, better_cells, cell_of, packed, score_of, start_bucket, unpaid_price
 from crewplan.duties.step import (
     LABEL,
     Record,
@@ -75,8 +76,8 @@ def search(
     cursors = np.zeros(len(lines.inward), np.int64)
     newest_at = np.full(len(lines.travel), -1)
     candidates = np.empty(cells * (grid.class_count + 1) + most_labels + 2, LABEL)
-    winners, scores, front = np.full(cells, -1), np.empty(cells), np.empty(cells)
-    kept = np.empty(cells, np.int64)
+    winners, scores, front = np.full(cells, -1), np.empty(cells), np.full(cells + 1, np.inf)
+    kept, better = np.empty(cells, np.int64), better_cells(grid)
     label_count = waiting_count = arrived = 0
     latest_start = tasks[last - 1].start + grid.spread
 
@@ -95,6 +96,10 @@ def search(
         if not task.allowed or task.soonest_off - task.start > grid.spread:
             continue
 
+        if task.bound_from >= 0 and task.bound_to >= 0:
+            label_count = _carry(index, tasks, lines, limits, duals, labels, spans, label_count)
+            continue
+
         oldest = start_bucket(task.soonest_off - grid.spread, grid)
         made = 0
         if index < last and open_duty(index, task, limits, candidates[0]):
@@ -110,11 +115,8 @@ def search(
             seed = (seed * 1103515245 + 12345) & 0x7FFFFFFF
             _gather(task, tasks, lines, limits, grid, memory, spans, waiting_spans, cursors, most_arcs, seed, gathered)
             for gap_class in range(grid.class_count + 1):
-                for cell in range(cells):
-                    if gathered[gap_class, cell] == EMPTY:
-                        continue
-                    label = gathered[gap_class, cell] & LABEL_MASK
-                    gathered[gap_class, cell] = EMPTY
+                for position in range(_collect(gathered[gap_class], kept)):
+                    label = kept[position]
                     before = tasks[labels[label].task]
                     ride = wide(lines.travel[before.destination, task.origin])
                     if extend(labels[label], before, index, task, ride, limits, candidates[made]):
@@ -124,7 +126,7 @@ def search(
             continue
 
         spans[index, 0] = label_count
-        for position in range(_undominated(candidates, limits, grid, most_labels, winners, scores, front, kept)):
+        for position in range(_undominated(candidates, limits, grid, most_labels, winners, better, front, kept)):
             cell = kept[position]
             labels[label_count] = candidates[winners[cell]]
             winners[cell] = -1
@@ -143,6 +145,42 @@ def search(
             label_count += 1
         spans[index, 1] = label_count
     return best + limits.offset, best_label
+
+
+@lean
+def _carry(
+    index: int,
+    tasks: Records,
+    lines: Timelines,
+    limits: Record,
+    duals: Floats,
+    labels: Records,
+    spans: Ints,
+    count: int,
+) -> int:
+    """Inside a chain no label joins or leaves, so they need not compete until its end. Returns the new label count."""
+    task = tasks[index]
+    before = tasks[task.bound_from]
+    ride = wide(lines.travel[before.destination, task.origin])
+    spans[index, 0] = count
+    for label in range(spans[task.bound_from, 0], spans[task.bound_from, 1]):
+        if extend(labels[label], before, index, task, ride, limits, labels[count]):
+            labels[count].parent = label
+            labels[count].value -= duals[index]
+            count += 1
+    spans[index, 1] = count
+    return count
+
+
+@lean
+def _collect(table: Ints, labels: Ints) -> int:
+    """Move the table's labels to a list. It has no branch, because the processor could not guess which cells are full."""
+    count = np.uint64(0)
+    for cell in range(len(table) - 1):
+        labels[count] = table[cell] & LABEL_MASK
+        count += np.uint64(table[cell] != EMPTY)
+        table[cell] = EMPTY
+    return wide(count)
 
 
 @lean
@@ -284,34 +322,24 @@ def _undominated(
     grid: Record,
     most: int,
     winners: Ints,
-    scores: Floats,
+    better: NDArray[np.uint32],
     front: Floats,
     kept: Ints,
 ) -> int:
     """List in `kept` the cells whose label is cheaper than those of all better cells, and empty the others."""
     count = 0
-    per_piece = grid.loads * grid.standings
     for age in range(grid.ages - 1, -1, -1):
-        younger_counts = age < grid.ages - 1 - grid.youngest_to_dominate
-        cell = age * grid.per_age
-        for stretch in range(grid.stretches):
-            for pieces in range(grid.pieces):
-                for load in range(grid.loads):
-                    for standing in range(grid.standings):
-                        least = front[cell + grid.per_age] if younger_counts else np.inf
-                        least = min(least, front[cell - grid.per_stretch]) if stretch else least
-                        least = min(least, front[cell - per_piece]) if pieces else least
-                        least = min(least, front[cell - grid.standings]) if load else least
-                        least = min(least, front[cell - 1]) if standing else least
-                        if winners[cell] >= 0:
-                            value = sure_value(candidates[winners[cell]], limits)
-                            if value < least - 1e-9:
-                                least, kept[count] = value, cell
-                                count += 1
-                            else:
-                                winners[cell] = -1
-                        front[cell] = least
-                        cell += 1
+        for cell in range(np.uint64(age * grid.per_age), np.uint64((age + 1) * grid.per_age)):
+            least = min(front[better[cell, 0]], front[better[cell, 1]], front[better[cell, 2]])
+            least = min(least, min(front[better[cell, 3]], front[better[cell, 4]]))
+            if winners[cell] >= 0:
+                value = sure_value(candidates[winners[cell]], limits)
+                if value < least - 1e-9:
+                    least, kept[count] = value, cell
+                    count += 1
+                else:
+                    winners[cell] = -1
+            front[cell] = least
     if count <= most:
         return count
     # Thin evenly, so that every age keeps its share.

@@ -108,6 +108,7 @@ class Work:
             tasks = variant.tasks.take(kept)
             tasks["follower"], tasks["next_on_bus"] = renumbered[tasks["follower"]], _next_on_bus(tasks["block"])
             _bind(tasks, renumbered[bound_to[kept]])
+            _share_soonest_off(tasks)
             variants.append(replace(variant, tasks=tasks))
         return Work(tuple(variants), self.travel)
 
@@ -169,6 +170,13 @@ def _bind(tasks: Records, bound_to: Ints) -> None:
     while not np.array_equal(head, head[head]):
         head = head[head]
     tasks["row"] = (np.cumsum(tasks["bound_from"] < 0) - 1)[head]
+
+
+def _share_soonest_off(tasks: Records) -> None:
+    """A duty that holds one task of a row holds them all, so a search can give up at the row's first."""
+    by_row = np.full(len(tasks), -NO_LIMIT, np.int32)
+    np.maximum.at(by_row, tasks["row"], tasks["soonest_off"])
+    tasks["soonest_off"] = by_row[tasks["row"]]
 
 
 def _grouped(keys: Ints, values: Ints, key_count: int) -> tuple[Ints, Ints]:

@@ -78,11 +78,11 @@ def _decide(master: Master, style: Style, pace: float, positions: Floats, at_onc
     used = used[np.argsort(-master.amounts[used], kind="stable")]
     support, amounts = master.pool.take(used), master.amounts[used]
     rows, owners = support.rows, support.owners
-    inner = np.flatnonzero(owners[:-1] == owners[1:])
-    pairs, which = np.unique(rows[inner].astype(np.int64) * row_count + rows[inner + 1], return_inverse=True)
+    passes, passers = support.pairs()
+    pairs, which = np.unique(passes @ [row_count, 1], return_inverse=True)
     firsts, seconds = np.divmod(pairs, row_count)
     cover = np.maximum(np.bincount(rows, amounts[owners], row_count), 1.0)
-    flows = np.bincount(which, amounts[owners[inner]], len(pairs)) / np.maximum(cover[firsts], cover[seconds])
+    flows = np.bincount(which, amounts[passers], len(pairs)) / np.maximum(cover[firsts], cover[seconds])
     merit = np.where(flows > 0.1, flows - style.sweep * positions[seconds], flows - 2 * style.sweep - 1)
     ranked = np.argsort(-np.where(flows >= style.sure, 2 + flows, merit), kind="stable")
     wanted = max(int(pace * (row_count - amounts.sum())), 2)

@@ -48,6 +48,12 @@ class Pool:
         """The column of each entry of `rows`."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
+    def pairs(self) -> tuple[Ints, Ints]:
+        """Each two rows that follow each other in a column, as the lines of an array, and that column."""
+        owners = self.owners
+        inner = np.flatnonzero(owners[:-1] == owners[1:])
+        return np.column_stack((self.rows[inner], self.rows[inner + 1])).astype(np.int64), owners[inner]
+
     def take(self, which: Ints | Flags) -> "Pool":
         index = np.flatnonzero(which) if which.dtype == np.bool_ else which.astype(np.int64, copy=False)
         starts, rows = _take(self.starts, self.rows, index)

@@ -40,6 +40,9 @@ class Window:
 
 def draw_windows(root: Master, solution: Pool, shape: Shape, count: int, random: np.random.Generator) -> list[Window]:
     """Disjoint windows, as many as fit up to `count`. Each also takes some rows that the solution leaves out."""
+    if shape.rows >= root.row_count:
+        everything = np.arange(len(solution)), np.ones(root.row_count, np.bool_)
+        return [Window(shape, *everything, _outside_band(solution, shape.free, random))]
     owner = np.full(root.row_count, -1)
     owner[solution.rows] = solution.owners
     left_out = np.flatnonzero(owner < 0)
@@ -61,12 +64,9 @@ def draw_windows(root: Master, solution: Pool, shape: Shape, count: int, random:
 
 def _links(root: Master, owner: Ints) -> sparse.csr_array:
     """How much the LP's columns pass from each column of the solution to each other."""
-    owners, rows = root.pool.owners, root.pool.rows
-    inner = np.flatnonzero(owners[:-1] == owners[1:])
+    pairs, passers = root.pool.pairs()
     size = owner.max() + 1
-    links = sparse.coo_array(
-        (root.amounts[owners[inner]] + 0.01, (owner[rows[inner]], owner[rows[inner + 1]])), (size, size)
-    )
+    links = sparse.coo_array((root.amounts[passers] + 0.01, tuple(owner[pairs].T)), (size, size))
     return (links + links.T).tocsr()
 
 
@@ -88,13 +88,11 @@ def _grow(
 
 
 def _outside_band(columns: Pool, free: float, random: np.random.Generator) -> Ints:
-    owners, rows = columns.owners, columns.rows.astype(np.int64)
-    inner = np.flatnonzero(owners[:-1] == owners[1:])
-    pairs = np.column_stack((rows[inner], rows[inner + 1]))
+    pairs = columns.pairs()[0]
     if free >= 1 or len(pairs) == 0:
         return pairs[:0]
     begin = np.clip(random.uniform(-free / 3, 1 - 2 * free / 3), 0, 1 - free)
-    low, high = np.quantile(rows, [begin, min(begin + free, 1)])
+    low, high = np.quantile(columns.rows, [begin, min(begin + free, 1)])
     return pairs[(pairs[:, 1] < low) | (pairs[:, 0] > high)]
 
 
