@@ -1,6 +1,6 @@
 """The operator's runs and crewplan's duties for each depot, under limits drawn from the runs and one pay formula.
 
-    python -m benchmarks.operator_runs [FEED ...] [--depots CODE ...] [--seconds S] [--limits-only]
+    python -m benchmarks.operator_runs [FEED ...] [--depots CODE ...] [--seconds S] [--each] [--limits-only]
 
 The aim is 3% less pay than the operator's runs.
 """
@@ -56,11 +56,11 @@ def planned(work: DepotWork, rules: Rules, time_limit: float) -> dict[str, Any]:
     }
 
 
-def compare(work: DepotWork, time_limit: float | None) -> tuple[dict[str, Any], dict[str, Any]]:
+def compare(work: DepotWork, time_limit: float | None, each: bool) -> tuple[dict[str, Any], dict[str, Any]]:
     """The depot's limits, and the figures of both plans. With no time limit nothing is planned."""
     runs = measure(work, work.runs.values(), contract())
-    rules = derive_rules(runs)
-    limits = {"garage stop": work.garage_stop, **derive_limits(runs)}
+    rules = derive_rules(runs, each)
+    limits = {"garage stop": work.garage_stop, **derive_limits(runs, each)}
     figures = {"tasks": len(work.tasks.tasks), "runs short of time": (runs["changes.min_change"] < 0).sum()}
     figures |= totals("operator", measure(work, work.runs.values(), rules))
     return limits, figures | (planned(work, rules, time_limit) if time_limit else {})
@@ -80,13 +80,14 @@ def main() -> None:
     parser.add_argument("feeds", nargs="*", default=FEEDS)
     parser.add_argument("--depots", nargs="+", default=[], metavar="CODE")
     parser.add_argument("--seconds", type=float, default=12, help=f"per 300 trips; at least {LEAST_SECONDS} a depot")
+    parser.add_argument("--each", action="store_true", help="95%% of the runs keep each limit, not all at once")
     parser.add_argument("--limits-only", action="store_true", help="price the operator's runs, and plan nothing")
     options = parser.parse_args()
     for feed in options.feeds:
         limits, figures = {}, {}
         for depot, trips, work in depots_of(feed, options.depots):
             time_limit = None if options.limits_only else max(round(options.seconds * trips / 300), LEAST_SECONDS)
-            limits[depot], found = compare(work, time_limit)
+            limits[depot], found = compare(work, time_limit, options.each)
             figures[depot] = {"trips": trips} | found
         if figures:
             print(f"{feed} (limits in minutes, pay in hours)\n\n{report(limits, figures)}\n", flush=True)

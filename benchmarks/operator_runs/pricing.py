@@ -85,18 +85,30 @@ def _figures(examination: Examination, setting: Setting) -> dict[str, float]:
     }
 
 
-def derive_limits(runs: pd.DataFrame) -> dict[str, int]:
-    """The tightest whole value of each limit that 95% of the measured runs keep."""
-    last_kept = math.ceil(KEPT_PERCENT * len(runs) / 100) - 1
-    limits = {key: math.ceil(sorted(runs[key])[last_kept]) for key in UPPER_LIMITS}
-    # Where the estimates leave more than 5% of the runs short of time, no legal value is kept by 95%.
-    change = sorted(runs[LOWER_LIMIT], reverse=True)[last_kept]
+def derive_limits(runs: pd.DataFrame, each: bool = False) -> dict[str, int]:
+    """Whole limits that 95% of the measured runs keep: all at once, or with `each` one at a time, which is stricter.
+
+    Every limit is set at the same rank among the runs, the lowest that will do.
+    """
+    needed = math.ceil(KEPT_PERCENT * len(runs) / 100)
+    for rank in range(needed - 1, len(runs)):
+        limits = _limits_at(runs, rank)
+        keeps = (runs[list(UPPER_LIMITS)] <= [limits[key] for key in UPPER_LIMITS]).all(axis="columns")
+        if each or (keeps & (runs[LOWER_LIMIT] >= limits[LOWER_LIMIT])).sum() >= needed:
+            break
+    return limits
+
+
+def _limits_at(runs: pd.DataFrame, rank: int) -> dict[str, int]:
+    limits = {key: math.ceil(sorted(runs[key])[rank]) for key in UPPER_LIMITS}
+    # Where the estimates leave runs short of time, they keep no legal value.
+    change = sorted(runs[LOWER_LIMIT], reverse=True)[rank]
     return limits | {LOWER_LIMIT: 0 if math.isinf(change) else max(math.floor(change), 0)}
 
 
-def derive_rules(runs: pd.DataFrame) -> Rules:
+def derive_rules(runs: pd.DataFrame, each: bool = False) -> Rules:
     """The contract with the derived limits, and no smaller a share of straight duties than the operator's."""
-    limits = derive_limits(runs)
+    limits = derive_limits(runs, each)
     straight = math.floor(1000 * (runs["duty.max_splits"] == 0).mean()) / 1000
     types: dict[str, Any] = {"types.straight.min_share": straight}
     splits = limits["duty.max_splits"]

@@ -93,7 +93,7 @@ def at_best_waiting(label: Record, leave: int, index: int, task: Record, limits:
 
 
 @lean
-def _lower(target: Table, to: int, source: Table, start: int, length: int, add: float) -> None:
+def lower(target: Table, to: int, source: Table, start: int, length: int, add: float) -> None:
     into, shift = target[to : to + length], np.float32(add)
     values = source[start : start + length]
     for cell in range(length):
@@ -106,7 +106,7 @@ def _merge(target: Table, source: Table, skipped: int, used: int, add: float) ->
     """Lower `target` to a later task's table, which begins `skipped` cells further on and costs `used` pieces."""
     if skipped < target.shape[1]:
         for pieces in range(used, target.shape[0]):
-            _lower(target[pieces], skipped, source[pieces - used], wide(0), target.shape[1] - skipped, add)
+            lower(target[pieces], skipped, source[pieces - used], wide(0), target.shape[1] - skipped, add)
 
 
 @lean
@@ -311,4 +311,4 @@ def _spread_over_stretches(task: Record, shape: Record, fresh: Table, table: Tab
                 for cell in range(row * shape.width, (row + 1) * shape.width):
                     table[pieces, cell] = np.inf
             elif length > 0:
-                _lower(table[pieces], row * shape.width + skipped, fresh[pieces], end + skipped, length, 0.0)
+                lower(table[pieces], row * shape.width + skipped, fresh[pieces], end + skipped, length, 0.0)

@@ -16,11 +16,12 @@ from crewplan.duties.completion import Completions, at_best, at_best_waiting, fi
 from crewplan.duties.label_store import Store, new_store, offer, pop, thin
 from crewplan.duties.step import NO_LIMIT, Record, Records, close, extend, open_duty
 from crewplan.duties.work import Floats, Ints, Timelines
+from crewplan.duties.work_bounds import WorkBounds, work_bound, work_bound_waiting
 
 QUEUE_WIDTHS = 8
 
-Pair = tuple[Completions, Completions]
-"""Two relaxations that keep different limits. Each label is held to the higher bound."""
+Tables = tuple[Completions, Completions, WorkBounds]
+"""Relaxations that keep different limits. Each label is held to the highest bound."""
 
 
 class Outcome(NamedTuple):
@@ -31,7 +32,7 @@ class Outcome(NamedTuple):
 
 
 def search(
-    tasks: Records, lines: Timelines, limits: Record, duals: Floats, tables: Pair, width: int, steps: int
+    tasks: Records, lines: Timelines, limits: Record, duals: Floats, tables: Tables, width: int, steps: int
 ) -> Outcome:
     """Every duty of negative reduced cost holds a task whose `best` or `dropped` is at most that cost.
 
@@ -52,7 +53,7 @@ def _search(
     lines: Timelines,
     limits: Record,
     duals: Floats,
-    tables: Pair,
+    tables: Tables,
     width: int,
     steps: int,
     store: Store,
@@ -97,7 +98,7 @@ def _expand(
     lines: Timelines,
     limits: Record,
     duals: Floats,
-    tables: Pair,
+    tables: Tables,
     width: int,
     store: Store,
     firsts: Ints,
@@ -147,7 +148,7 @@ def _board(
     lines: Timelines,
     limits: Record,
     duals: Floats,
-    tables: Pair,
+    tables: Tables,
     width: int,
     store: Store,
 ) -> int:
@@ -175,11 +176,13 @@ def _board(
 
 
 @lean
-def _keep(new: Record, task: Record, limits: Record, duals: Floats, tables: Pair, width: int, store: Store) -> int:
+def _keep(new: Record, task: Record, limits: Record, duals: Floats, tables: Tables, width: int, store: Store) -> int:
     """Give the scratch label its task's dual, and file it if it is promising. Returns the work that took."""
     index = wide(new.task)
     new.value -= duals[index]
-    bound = at_best(new, task, limits, tables[0].shape, tables[0].after)
+    bound = work_bound(new, task, limits, tables[2])
+    if bound < store.dropped[index]:
+        bound = max(bound, at_best(new, task, limits, tables[0].shape, tables[0].after))
     if bound < store.dropped[index]:
         bound = max(bound, at_best(new, task, limits, tables[1].shape, tables[1].after))
     if bound >= store.dropped[index]:
@@ -192,6 +195,8 @@ def _keep(new: Record, task: Record, limits: Record, duals: Floats, tables: Pair
 
 
 @lean
-def _bound_waiting(label: Record, leave: int, index: int, task: Record, limits: Record, tables: Pair) -> float:
-    first = at_best_waiting(label, leave, index, task, limits, tables[0])
-    return first if first >= 0 else max(first, at_best_waiting(label, leave, index, task, limits, tables[1]))
+def _bound_waiting(label: Record, leave: int, index: int, task: Record, limits: Record, tables: Tables) -> float:
+    bound = work_bound_waiting(label, leave, index, task, limits, tables[2])
+    if bound < 0:
+        bound = max(bound, at_best_waiting(label, leave, index, task, limits, tables[0]))
+    return bound if bound >= 0 else max(bound, at_best_waiting(label, leave, index, task, limits, tables[1]))

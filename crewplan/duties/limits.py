@@ -8,6 +8,8 @@ from crewplan.rules.units import seconds
 
 MOST_SPLITS = 100
 """A label counts splits in one byte."""
+SELDOM_BINDING = 0.85
+"""A limit on driving of this share of the limit on work rules out few more duties."""
 
 
 def _limit(minutes: float | None, lifted: int = NO_LIMIT) -> int:
@@ -67,8 +69,19 @@ def loosened(limits: Record) -> Record | None:
     copy.pattern_count = copy.meal_count = copy.rest_total_count = copy.most_rest = 0
     copy.patterns, copy.meals = 0, 0
     copy.one_sixth = copy.start_matters = False
-    copy.counts_driving = limits.max_driving < NO_LIMIT
+    if limits.unpaid_break < NO_LIMIT and (meal := longest_meal(limits)) >= 0:
+        # Without it, duties would live on short unpaid breaks, and the bound would be poor.
+        copy.meal_count, copy.meals[0] = 1, (*limits.meals[meal, :2], 0, NO_LIMIT, False)
+    if limits.max_driving >= SELDOM_BINDING * limits.max_work:
+        copy.max_driving = NO_LIMIT
+    copy.counts_driving = copy.max_driving < NO_LIMIT
     return copy
+
+
+def longest_meal(limits: Record) -> int:
+    """Of the meals that every long duty needs, whatever the time of day; or -1."""
+    meals = [meal for meal in range(limits.meal_count) if not limits.meals[meal, 4]]
+    return max(meals, key=lambda meal: limits.meals[meal, 0], default=-1)
 
 
 def shortest_reset(limits: Record) -> int:

@@ -174,7 +174,7 @@ def _carry(
 
 @lean
 def _collect(table: Ints, labels: Ints) -> int:
-    """Move the table's labels to a list. It has no branch, because the processor could not guess which cells are full."""
+    """Move the table's labels to a list. It has no branch: the processor could not guess which cells are full."""
     count = np.uint64(0)
     for cell in range(len(table) - 1):
         labels[count] = table[cell] & LABEL_MASK

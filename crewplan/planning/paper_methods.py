@@ -48,7 +48,7 @@ def run_paper_method(method: str, search: Search, crew: Crew) -> None:
         _bound_count(search, Columns(rows, columns.starts, columns.rows, np.ones(len(columns))), crew.for_share(0.3))
     result = PAPER_METHODS[method](columns, crew.deadline, crew.seed())
     if result.chosen is None:
-        crew.out_of_time()
+        crew.note_time()
         return
     chosen = pool.take(result.chosen[result.chosen < len(pool)])
     if crew.out_of_time() or len(chosen.rows) < len(search.best.rows):

@@ -37,6 +37,8 @@ class Standing:
     least_cost: float
     """For the duties without breaches."""
     optimal: bool
+    breaches_proven: bool = False
+    """No legal duty holds any of the rows in no duty."""
 
 
 class Planner:
@@ -99,5 +101,7 @@ class Planner:
             cost += max(search.least_cost(), 0.0 if search.left_out else least_cost(part.work, search.fewest))
         duties = Pool.of(pools)
         count = len(duties) + len(self.work.heads) - len(duties.rows)
-        self.standing = Standing(duties, count, fewest, cost, all(search.optimal for _, search in self._searches))
+        searches = [search for _, search in self._searches]
+        breaches_proven = all(search.left_out_proven or not search.left_out for search in searches)
+        self.standing = Standing(duties, count, fewest, cost, all(s.optimal for s in searches), breaches_proven)
         self._report(phase, self.standing)

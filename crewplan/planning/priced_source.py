@@ -16,6 +16,7 @@ from crewplan.duties.relaxation import relaxations, shape_of
 from crewplan.duties.step import Record, Records
 from crewplan.duties.tracing import costs_alone, trace_best
 from crewplan.duties.work import Paths, Work, longest_spread
+from crewplan.duties.work_bounds import work_bounds
 from crewplan.network.connections import Reach, connect
 from crewplan.optimize.columns import Flags, Floats, Ints
 from crewplan.optimize.deadline import Deadline
@@ -89,8 +90,10 @@ class PricedSource:
         floors, found, exact = np.zeros(self.row_count), [], True
         for kind, variant in enumerate(self.work.variants):
             limits = without_looking_back(self._limits(kind, prices, slack))
-            tables = relaxations(
-                variant, lines, limits, duals, max(min(2500 * 2**effort, TABLE_CELLS // len(duals)), LEAST_CELLS)
+            cells = max(min(2500 * 2**effort, TABLE_CELLS // len(duals)), LEAST_CELLS)
+            tables = (
+                *relaxations(variant, lines, limits, duals, cells),
+                work_bounds(variant, lines, limits, duals, cells),
             )
             outcome = exact_pricer.search(
                 variant.tasks, lines, limits, duals, tables, width, steps * (not deadline.passed)

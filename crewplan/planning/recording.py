@@ -64,11 +64,10 @@ def checked_record(inputs: Inputs, planner: Planner, standing: Standing, run: Ru
     totals = summary_totals(duties, rules)
     breach_cost = sum(duty.pay.cost for duty in duties if duty.breaches and duty.pay)
     # Work that no duty can hold costs the same in every plan. Of other breaches that is not known.
-    only_hopeless = standing.count - len(standing.duties) == planner.hopeless.sum()
     summary = Summary(
         trips=len(source.trips if isinstance(source, ServiceDay) else source.tasks),
         duties_lower_bound=standing.fewest,
-        cost_lower_bound=_rounded_down(standing.least_cost + breach_cost * only_hopeless),
+        cost_lower_bound=_rounded_down(standing.least_cost + breach_cost * standing.breaches_proven),
         optimal=standing.optimal,
         **totals,
     )

@@ -78,7 +78,13 @@ def test_derived_rules_allow_the_runs_and_no_more(work):
 @pytest.mark.parametrize(("count", "upper", "lower"), [(100, 95, 6), (21, 20, 2), (19, 19, 1)])
 def test_each_limit_is_the_tightest_that_95_percent_keep(count, upper, lower):
     runs = pd.DataFrame({key: range(1, count + 1) for key in (*UPPER_LIMITS, LOWER_LIMIT)})
-    assert derive_limits(runs) == dict.fromkeys(UPPER_LIMITS, upper) | {LOWER_LIMIT: lower}
+    assert derive_limits(runs, each=True) == dict.fromkeys(UPPER_LIMITS, upper) | {LOWER_LIMIT: lower}
+
+
+def test_limits_are_loosened_until_95_percent_keep_them_all():
+    # The longest runs break the upper limits and the shortest the lower one: two of each may.
+    runs = pd.DataFrame({key: range(1, 101) for key in (*UPPER_LIMITS, LOWER_LIMIT)})
+    assert derive_limits(runs) == dict.fromkeys(UPPER_LIMITS, 98) | {LOWER_LIMIT: 3}
 
 
 def test_a_relief_that_the_timetable_does_not_show_is_refused():

@@ -9,6 +9,7 @@ from crewplan.duties.completion import completions
 from crewplan.duties.limits import weighted
 from crewplan.duties.relaxation import shape_of
 from crewplan.duties.survey import hopeless_rows
+from crewplan.duties.work_bounds import work_bounds
 from crewplan.network.connections import Reach
 from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.generated.pool import Pool
@@ -51,6 +52,7 @@ def test_the_exact_pricer_finds_the_best_duty_that_ends_with_each_task(family):
                 shape_of(variant, limits, rng.choice([50, 3000]), with_stretch=False),
             )
             tables = tuple(completions(variant, work.timelines, limits, duals, shape) for shape in shapes)
+            tables += (work_bounds(variant, work.timelines, limits, duals, rng.choice([30, 300, 30000])),)
             outcome = exact_pricer.search(variant.tasks, work.timelines, limits, duals, tables, 2000, 10**9)
             assert np.minimum(outcome.best, 0) == pytest.approx(wanted, abs=1e-9), str(case)
             assert not outcome.dropped.any()

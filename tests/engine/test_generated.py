@@ -1,17 +1,22 @@
 """The optimiser on plain pools of columns."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.generated.bounding import Proof
 from crewplan.optimize.generated.chains import Chains
+from crewplan.optimize.generated.crossing import crossed
 from crewplan.optimize.generated.diving import Style, dive
 from crewplan.optimize.generated.generation import Crew, converge
 from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool
-from crewplan.optimize.generated.problem import Objective, Quotas
+from crewplan.optimize.generated.problem import Objective, Problem, Quotas
+from crewplan.optimize.generated.search import Search
 from crewplan.optimize.generated.source import ListedSource
+from crewplan.optimize.generated.squeezing import squeeze
 
 ROWS = 40
 
@@ -61,3 +66,62 @@ def test_binding_rows_keeps_just_the_columns_that_keep_them_together():
     chains = Chains(6)
     chains.restrict(kept, joins)
     assert [chains.expanded(restricted)[j].tolist() for j in range(3)] == [columns[number] for number in numbers]
+
+
+def pool_of(columns, costs=None, kinds=None):
+    costs, kinds = np.ones(len(columns)) if costs is None else costs, kinds or [0] * len(columns)
+    rows = np.concatenate([np.sort(column) for column in columns]).astype(np.int32)
+    return Pool(np.cumsum([0, *map(len, columns)]), rows, np.array(costs, float), np.array(kinds))
+
+
+def search_in(pool, first, quotas=None, fewest=0):
+    rows = pool.rows.max() + 1
+    problem = Problem(ListedSource(rows, pool), quotas or Quotas.none(1), True, 1.0)
+    return Search(problem, first, fewest, np.ones(rows), lambda phase: None)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_crossing_gives_the_best_partition_that_two_hold_between_them(seed):
+    rng = np.random.default_rng(seed)
+
+    def partition():
+        columns = [part for third in np.split(np.arange(12), 3) for part in np.split(rng.permutation(third), 2)]
+        return pool_of(columns, rng.random(6))
+
+    old, new = partition(), partition()
+    both = Pool.of([old, new])
+    choices = (both.take(np.array(choice)) for choice in itertools.combinations(range(12), 6))
+    least = min(choice.costs.sum() for choice in choices if choice.covered(12).all())
+    mixed = crossed(old, new, 12, lambda pool: pool.costs)
+    assert sorted(mixed.rows) == list(range(12))
+    assert mixed.costs.sum() == pytest.approx(least)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_squeezing_finds_a_planted_partition_from_single_rows(seed):
+    rng = np.random.default_rng(seed)
+    decoys = [rng.choice(ROWS, rng.integers(2, 5), False) for _ in range(200)]
+    pool = pool_of([*np.arange(ROWS)[:, None], *decoys, *np.split(rng.permutation(ROWS), ROWS // 4)])
+    search = search_in(pool, Pool.empty(), fewest=ROWS // 4)
+    squeeze(search, Crew(rng, Deadline()), 5000)
+    assert len(search.best) == ROWS // 4
+    assert sorted(search.best.rows) == list(range(ROWS))
+
+
+@pytest.mark.parametrize(("columns", "proven"), [([[0], [1], [3]], True), ([[0], [1], [3], [1, 2]], False)])
+def test_a_row_left_out_is_proven_so_only_if_no_column_holds_it(columns, proven):
+    search = search_in(pool_of(columns), Pool.empty())
+    search.prove_left_out(Crew(np.random.default_rng(0), Deadline()))
+    assert (search.left_out, search.left_out_proven) == (1, proven)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_dive_ends_within_a_quota_that_the_lp_meets_exactly(seed):
+    rng = np.random.default_rng(seed)
+    columns = [*np.arange(ROWS)[:, None], *(rng.choice(ROWS, 2 + number % 2, False) for number in range(600))]
+    pool = pool_of(columns, kinds=[int(len(column) == 2) for column in columns])
+    search = search_in(pool, Pool.empty(), Quotas(np.array([[-0.3, 0.7]]), np.zeros(1)))
+    crew = Crew(rng, Deadline())
+    converge(search.root, crew, 1e-5, 300)
+    search.dive(crew, Style(0.1, 2))
+    assert search.problem.rank(search.best).shortfall == 0

@@ -8,6 +8,7 @@ from crewplan.optimize.generated.generation import Crew
 from crewplan.optimize.generated.improving import improve
 from crewplan.optimize.generated.search import Search
 from crewplan.optimize.generated.source import ListedSource
+from crewplan.optimize.generated.squeezing import squeeze
 
 FEW_COLUMNS = 3000
 SMALL = 300
@@ -33,6 +34,7 @@ def run_auto(searches: list[Search], crew: Crew) -> None:
     phase(0.7, _bound)
     phase(0.2, lambda search, crew: _close_if_small(search, crew, 1.0))
     phase(0.97, _improve)
+    phase(0.5, Search.prove_left_out)
     phase(1.0, lambda search, crew: search.close(crew, 3.0))
 
 
@@ -43,6 +45,7 @@ def _solve_if_tiny(search: Search, crew: Crew) -> None:
 
 
 def _bound(search: Search, crew: Crew) -> None:
+    search.prove_left_out(crew)
     if search.problem.count_first:
         search.bound_count(crew.for_share(0.9), 40)
         if search.count_proven or search.row_count <= SMALL:
@@ -63,11 +66,13 @@ def _close_if_small(search: Search, crew: Crew, effort: float) -> None:
 
 
 def _improve(search: Search, crew: Crew) -> None:
-    if search.problem.count_first and search.count_proven:
-        improve(search, crew, PATIENCE)
+    patience = 4 * PATIENCE if math.isinf(crew.deadline.at) else 40 * PATIENCE
+    if not search.problem.count_first:
+        improve(search, crew, patience)
         return
-    improve(search, crew.for_share(0.95), 4 * PATIENCE if math.isinf(crew.deadline.at) else 40 * PATIENCE)
-    if search.problem.count_first:
-        _turn_to_cost(search, crew.for_share(0.3 if search.count_proven else 1.0))
-        if search.count_proven:
-            improve(search, crew, PATIENCE)
+    if not search.count_proven:
+        improve(search, crew.for_share(0.1), PATIENCE / 5)
+        if not search.count_proven:
+            squeeze(search, crew.for_share(0.85), patience)
+        _turn_to_cost(search, crew.for_share(0.3))
+    improve(search, crew, PATIENCE)

@@ -19,8 +19,6 @@ from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool, Rows
 
 SURE = 0.9
-CUTOFF_MARGIN = 0.03
-"""The value of an LP that is not fully priced may still fall."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +31,8 @@ class Style:
     """How much flow the first pair may lack, and still go before the last."""
     sure: float = SURE
     """A pair with this flow is bound wherever it lies."""
+    margin: float = 0.03
+    """Allowed above the cutoff, since the value of an LP that is not fully priced may still fall."""
 
 
 def dive(master: Master, crew: Crew, style: Style, cutoff: float = math.inf) -> Pool | None:
@@ -58,7 +58,7 @@ def dive(master: Master, crew: Crew, style: Style, cutoff: float = math.inf) -> 
         for _ in range(0 if crew.out_of_time() else style.rounds):
             generate(master, crew)
         master.solve(crew.seed())
-        if spent + master.value > cutoff + CUTOFF_MARGIN:
+        if spent + master.value > cutoff + style.margin:
             return None
         pace = _affordable_pace(style.pace, time.monotonic() - began, crew)
     return Pool.of(taken)

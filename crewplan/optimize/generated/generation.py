@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -37,6 +37,17 @@ class Crew:
         if passed := self.deadline.passed:
             self.pressed.set()
         return passed
+
+    def note_time(self) -> None:
+        """After a step that watches the deadline itself, and may have been cut short."""
+        self.out_of_time()
+
+    def start(self, job: Callable[[], Result]) -> Future[Result]:
+        if self.executor is not None:
+            return self.executor.submit(job)
+        future: Future[Result] = Future()
+        future.set_result(job())
+        return future
 
     def run(self, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
         if self.executor is None or len(jobs) < 2:

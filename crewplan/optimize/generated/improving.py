@@ -1,50 +1,60 @@
-"""Re-solving windows for as long as that pays, with the most work for the shapes that have paid of late."""
+"""Re-solving windows for as long as that pays."""
 
-from functools import partial
+from contextlib import closing
 
-import numpy as np
-
+from crewplan.optimize.columns import Flags
+from crewplan.optimize.generated.crossing import crossed
+from crewplan.optimize.generated.diving import Style
 from crewplan.optimize.generated.generation import Crew
 from crewplan.optimize.generated.pool import Pool
+from crewplan.optimize.generated.resolving import Attempt, resolved
+from crewplan.optimize.generated.schedule import Schedule
 from crewplan.optimize.generated.search import Search
-from crewplan.optimize.generated.windows import Shape, draw_windows, resolve
+from crewplan.optimize.generated.windows import Shape, Windows
 
 SHAPES = (
-    Shape(150, 1.0, by_cpsat=True),
-    Shape(300, 1.0),
-    Shape(700, 0.4),
-    Shape(1000, 1.0),
-    Shape(1600, 0.25),
-    Shape(3500, 0.4),
-    Shape(3500, 1.0),
+    Shape(150, by_cpsat=True),
+    Shape(300),
+    Shape(700, band=0.4),
+    Shape(1000),
+    Shape(1600, band=0.25),
+    Shape(1600, least_flow=0.4),
+    Shape(3500, band=0.3),
+    Shape(3500, least_flow=0.25),
+    Shape(3500),
 )
+STYLES = tuple(
+    Style(pace, rounds, sweep, sure)
+    for pace, rounds in ((0.04, 3), (0.08, 3), (0.14, 2))
+    for sweep, sure in ((0.0, 0.9), (2.0, 0.9), (10.0, 2.0))
+)
+"""No one style is best on all networks, and different ones find different solutions."""
 WORTHWHILE = 2e-4
 """A smaller share of the cost is no reason to go on."""
-MEMORY = 0.8
 
 
 def improve(search: Search, crew: Crew, patience: float) -> None:
     """Stops on reaching the bound, or after the work of `patience` rounds without a worthwhile gain."""
-    shapes = _distinct_shapes(search.row_count)
-    turn, gains, works = np.zeros(len(shapes)), np.zeros(len(shapes)), np.full(len(shapes), 1e-9)
+    schedule, windows = Schedule(SHAPES, search.row_count), Windows(search.root, crew.random)
+
+    def draw(busy: Flags) -> Attempt:
+        window = windows.draw(search.best, schedule.next(), busy)
+        return Attempt(search.root, search.best, window, STYLES[crew.random.integers(len(STYLES))])
+
     mark, idle, proven = search.best, 0, search.count_proven
-    while idle < patience * min(search.row_count + 100, 3000) and not crew.out_of_time():
-        which, before = int(np.argmin(turn)), search.best
-        work = _resolve_some(search, shapes[which], crew)
-        gain = _gain(search, before)
-        gains[which], works[which] = MEMORY * gains[which] + min(gain, 2e-3), MEMORY * works[which] + work
-        rates = gains / works
-        turn[which] += work / (0.2 + rates[which] / max(rates.max(), 1e-30))
-        idle += work
-        if _gain(search, mark) > WORTHWHILE:
-            mark, idle = search.best, 0
-        if search.count_proven != proven and search.problem.count_first:
-            break
-
-
-def _distinct_shapes(row_count: int) -> list[Shape]:
-    """Shapes that are larger than the problem come to the same."""
-    return list(dict.fromkeys(Shape(min(s.rows, row_count), s.free, s.by_cpsat) for s in SHAPES))
+    with closing(resolved(search.problem, draw, crew)) as results:
+        for attempt, found, work in results:
+            before = search.best
+            if found is not None:
+                other = attempt.applied(found, before)
+                search.offer(other, "improving")
+                search.offer(crossed(before, other, search.row_count, search.problem.merits), "improving")
+            schedule.learn(attempt.window.shape, work, min(_gain(search, before), 2e-3))
+            idle += work
+            if _gain(search, mark) > WORTHWHILE:
+                mark, idle = search.best, 0
+            if idle > search.work_of(patience) or (search.count_proven != proven and search.problem.count_first):
+                break
 
 
 def _gain(search: Search, before: Pool) -> float:
@@ -53,20 +63,3 @@ def _gain(search: Search, before: Pool) -> float:
     if new[:2] < old[:2] or (search.problem.count_first and len(search.best) < len(before)):
         return 1.0
     return max(1 - search.best.costs.sum() / max(before.costs.sum(), 1e-9), 0.0)
-
-
-def _resolve_some(search: Search, shape: Shape, crew: Crew) -> int:
-    """Solve windows side by side: disjoint ones if enough fit, else rivals. Returns the work done."""
-    solution, fit = search.best, search.row_count // shape.rows
-    rivals = fit < crew.threads
-    if rivals:
-        windows = [draw_windows(search.root, solution, shape, 1, crew.random)[0] for _ in range(crew.threads)]
-    else:
-        windows = draw_windows(search.root, solution, shape, min(fit, 4 * crew.threads), crew.random)
-    crews = [crew.solo() for _ in windows]
-    jobs = [partial(resolve, w, search.problem, search.root, solution, c) for w, c in zip(windows, crews, strict=True)]
-    for window, found in zip(windows, crew.run(jobs), strict=True):
-        base = solution if rivals else search.best
-        if found is not None:
-            search.offer(Pool.of([base.take(~window.kept_rows[base.rows[base.starts[:-1]]]), found]), "improving")
-    return sum(each.work[0] for each in crews) + search.row_count // 4 * len(windows) + 100

@@ -56,6 +56,10 @@ class Master:
         """The dual objective. It is a bound only with a certificate."""
         return float(self.duals.sum() + self.quota_duals @ self.quotas.least)
 
+    def net_worth(self, columns: Pool) -> Floats:
+        """What each column costs, less the price of leaving its rows out."""
+        return self.objective.of(columns) - columns.sums(self.ceiling)
+
     def copy(self) -> "Master":
         return replace(self, duals=self.duals.copy(), quota_duals=self.quota_duals.copy(), amounts=self.amounts.copy())
 

@@ -54,6 +54,9 @@ class Pool:
         inner = np.flatnonzero(owners[:-1] == owners[1:])
         return np.column_stack((self.rows[inner], self.rows[inner + 1])).astype(np.int64), owners[inner]
 
+    def covered(self, row_count: int) -> Flags:
+        return np.bincount(self.rows, minlength=row_count) > 0
+
     def take(self, which: Ints | Flags) -> "Pool":
         index = np.flatnonzero(which) if which.dtype == np.bool_ else which.astype(np.int64, copy=False)
         starts, rows = _take(self.starts, self.rows, index)

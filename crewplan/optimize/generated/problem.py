@@ -47,6 +47,9 @@ class Quotas:
         counts = np.bincount(chosen.kinds, minlength=self.matrix.shape[1])
         return replace(self, least=self.least - self.matrix @ counts)
 
+    def raised(self, margins: Floats) -> "Quotas":
+        return replace(self, least=self.least + margins)
+
     def shortfall(self, chosen: Pool) -> float:
         short = self.after(chosen).least
         return float(short[short > 1e-7].sum())
@@ -81,7 +84,7 @@ class Problem:
 
     @cached_property
     def may_be_left_out(self) -> Flags:
-        return np.bincount(self.alone.rows, minlength=self.source.row_count) == 0
+        return ~self.alone.covered(self.source.row_count)
 
     def objective(self, cost_share: float = COST_SHARE) -> Objective:
         """One number that orders solutions as `rank` does, but for extreme trades of count against cost."""
@@ -91,8 +94,13 @@ class Problem:
         return Objective(1 - cost_share, cost_share / self.typical_cost)
 
     def completed(self, chosen: Pool) -> Pool:
-        covered = np.bincount(chosen.rows, minlength=self.source.row_count) > 0
+        covered = chosen.covered(self.source.row_count)
         return Pool.of([chosen, self.alone.take(~covered[self.alone.rows])])
+
+    def merits(self, columns: Pool) -> Floats:
+        """By column; their sum orders solutions that keep the quotas nearly as `rank` does."""
+        worth = self.objective(1e-3).of(columns)
+        return worth - 100.0 * np.diff(columns.starts)
 
     def rank(self, chosen: Pool) -> Rank:
         figures = len(chosen), round(float(chosen.costs.sum()), 6)

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from crewplan.optimize.columns import Floats
 from crewplan.optimize.generated.bounding import Proof, proofs
 from crewplan.optimize.generated.choosing import choose
@@ -13,9 +15,13 @@ from crewplan.optimize.generated.generation import Crew, converge
 from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.problem import COUNT, Problem
+from crewplan.optimize.generated.source import Prices
 
 PROOF_COLUMNS = 100_000
 PROOF_ROWS = 1500
+DIVES_FOR_QUOTAS = 2
+FAR_BEHIND = 3
+"""A bound is given up after so many attempts with twice the gap that an earlier one left."""
 
 
 class Search:
@@ -30,6 +36,8 @@ class Search:
         self.fewest = fewest
         """A bound on the columns plus the rows left out."""
         self.optimal = False
+        self.left_out_proven = False
+        """Every solution leaves out the rows that the best one does."""
         self.count_proof: Proof | None = None
         self.cost_proof: Proof | None = None
 
@@ -52,6 +60,10 @@ class Search:
             return len(self.best) + self.left_out
         cheapest = self.problem.least_column_cost
         return min(self.row_count, int(self.best.costs.sum() / cheapest) + 1) if cheapest > 0 else self.row_count
+
+    def work_of(self, rounds: float) -> float:
+        """Of so many rounds of generation, on the whole problem or on a large window."""
+        return rounds * min(self.row_count + 100, 3000)
 
     def least_cost(self) -> float:
         """A bound on the cost of the solutions that rank no worse than the best."""
@@ -90,7 +102,23 @@ class Search:
 
     def dive(self, crew: Crew, style: Style) -> None:
         self.report("diving")
-        self.offer(dive(self.root, crew, style), "diving")
+        master, quotas = self.root, self.problem.quotas
+        for _ in range(1 + DIVES_FOR_QUOTAS):
+            chosen = dive(master, crew, style)
+            self.offer(chosen, "diving")
+            if chosen is None or not quotas.shortfall(chosen) or crew.out_of_time():
+                return
+            # The LP meets a quota exactly, and rounding then misses it as often as not.
+            missed = quotas.after(chosen).least
+            master = replace(master, quotas=master.quotas.raised(np.where(missed > 1e-7, missed + 0.5, 0)))
+
+    def prove_left_out(self, crew: Crew) -> None:
+        """Find out whether any column at all holds a row that the best solution leaves out."""
+        if self.left_out and not self.left_out_proven:
+            rewards = np.where(self.best.covered(self.row_count), 0.0, 1.0)
+            prices = Prices(rewards, np.full(self.problem.quotas.matrix.shape[1], 0.5), 0.0)
+            if self.problem.source.certify(prices, 1, 0.0, crew.deadline).floors.min() > -0.25:
+                self.left_out_proven = True
 
     def bound_count(self, crew: Crew, attempts: int) -> None:
         if not self.count_proven and (relaxed := self.problem.source.relaxed()):
@@ -131,21 +159,22 @@ class Search:
         if self.root.objective.weight == 0:
             return
         relaxed = None if self.problem.count_first else self.problem.source.relaxed()
-        if not self._bound_cost(self.root, crew.for_share(0.6 if relaxed else 1.0), attempts) and relaxed:
-            self._bound_cost(replace(self.root.copy(), source=relaxed), crew, attempts)
+        if relaxed:
+            self._bound_cost(replace(self.root.copy(), source=relaxed), crew.for_share(0.7), attempts)
+        self._bound_cost(self.root, crew, attempts)
 
-    def _bound_cost(self, master: Master, crew: Crew, attempts: int) -> bool:
-        """Whether the bound came close to the LP's value."""
+    def _bound_cost(self, master: Master, crew: Crew, attempts: int) -> None:
         self.report("bounding")
-        most, gap = self.most_columns, math.inf
+        most, gap, rival, far_behind = self.most_columns, math.inf, self.cost_proof, 0
         for proof in proofs(master, crew, self.problem.may_be_left_out, self.left_out, attempts):
             if self.cost_proof is None or proof.least_cost(most) > self.cost_proof.least_cost(most):
                 self.cost_proof = proof
                 self.report("bounding")
             gap = min(gap, (proof.base - proof.least_value(most)) / max(abs(proof.base), 1e-9))
-            if gap < 3e-4 and master.error < 0.01:
+            if rival is not None and rival.objective == proof.objective:
+                far_behind += gap * abs(proof.base) > 2 * (proof.base - rival.least_value(most))
+            if (gap < 3e-4 and master.error < 0.01) or far_behind > FAR_BEHIND:
                 break
-        return gap < 0.01
 
     def close(self, crew: Crew, effort: float) -> None:
         """The closing proof: list every column that a better solution could hold, and choose among them."""
@@ -179,5 +208,5 @@ class Search:
             self.fewest = max(self.fewest, len(self.best) + self.left_out)
         self.optimal = whole and choice.optimal
         if not self.optimal:
-            crew.out_of_time()
+            crew.note_time()
         self.report("proving")
