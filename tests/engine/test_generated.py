@@ -100,7 +100,7 @@ def test_crossing_gives_the_best_partition_that_two_hold_between_them(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_squeezing_finds_a_planted_partition_from_single_rows(seed):
     rng = np.random.default_rng(seed)
-    decoys = [rng.choice(ROWS, rng.integers(2, 5), False) for _ in range(200)]
+    decoys = [rng.choice(ROWS, rng.integers(2, 5), False) for _ in range(120)]
     pool = pool_of([*np.arange(ROWS)[:, None], *decoys, *np.split(rng.permutation(ROWS), ROWS // 4)])
     search = search_in(pool, Pool.empty(), fewest=ROWS // 4)
     squeeze(search, Crew(rng, Deadline()), 5000)

@@ -12,10 +12,11 @@ from crewplan.optimize.generated.squeezing import squeeze
 
 FEW_COLUMNS = 3000
 SMALL = 300
+ROUGH = 0.03
 QUICK = Style(pace=0.2, rounds=2, sweep=0.0)
 CAREFUL = Style(pace=0.05, rounds=4, sweep=2.0)
 PATIENCE = 500
-"""In rounds of generation. While the count is open it is longer, and with a time limit far longer."""
+"""In rounds of generation. With a time limit, the search for what ranks first is far more patient."""
 
 
 def run_auto(searches: list[Search], crew: Crew) -> None:
@@ -27,9 +28,10 @@ def run_auto(searches: list[Search], crew: Crew) -> None:
                 step(search, whole.for_share(sizes[position] / sum(sizes[position:])))
 
     phase(0.5, _solve_if_tiny)
-    phase(0.3, Search.begin)
+    phase(0.3, lambda search, crew: search.generate(crew, 1e-2, 30))
     phase(0.5, lambda search, crew: search.dive(crew, QUICK))
-    phase(0.25, Search.refine)
+    phase(0.2, _dive_again_if_rough)
+    phase(0.25, lambda search, crew: search.generate(crew, 5e-4, 120))
     phase(0.45, lambda search, crew: search.dive(crew, CAREFUL))
     phase(0.7, _bound)
     phase(0.2, lambda search, crew: _close_if_small(search, crew, 1.0))
@@ -42,6 +44,13 @@ def _solve_if_tiny(search: Search, crew: Crew) -> None:
     source = search.problem.source
     if isinstance(source, ListedSource) and len(source.pool) <= FEW_COLUMNS:
         search.choose_among(source.pool, crew, 2.0, whole=True)
+
+
+def _dive_again_if_rough(search: Search, crew: Crew) -> None:
+    """A large LP takes long to settle, and gives a far better plan well before it has."""
+    if search.root.error > ROUGH:
+        search.generate(crew.for_share(0.6), 1e-3, 12)
+        search.dive(crew, QUICK)
 
 
 def _bound(search: Search, crew: Crew) -> None:
@@ -75,4 +84,4 @@ def _improve(search: Search, crew: Crew) -> None:
         if not search.count_proven:
             squeeze(search, crew.for_share(0.85), patience)
         _turn_to_cost(search, crew.for_share(0.3))
-    improve(search, crew, PATIENCE)
+    improve(search, crew, 2 * PATIENCE)

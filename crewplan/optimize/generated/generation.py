@@ -77,21 +77,14 @@ class Crew:
 
 def generate(master: Master, crew: Crew, rho: float = FIRM, updates: int = 10) -> float:
     """One round. Returns the least reduced cost that pricing found."""
-    seed = crew.seed()
     crew.work[0] += master.row_count + OVERHEAD
-
-    def solve() -> Pool:
-        master.solve(seed, rho, updates)
-        return Pool.empty()
-
-    if crew.executor is None or master.row_count < SMALL:
-        solve()
-        prices = master.prices
+    # Pricing beside the master would fill the threads better, but its stale duals lose more than that gains.
+    master.solve(crew.seed(), rho, updates)
+    prices = master.prices
+    if master.row_count < SMALL:
         found = Pool.of([job() for job in master.source.searches(prices, crew.random, 1)])
     else:
-        # The master moves on while pricing works on its last duals.
-        prices = master.prices
-        found = Pool.of(crew.run([solve, *master.source.searches(prices, crew.random, crew.threads)]))
+        found = Pool.of(crew.run(master.source.searches(prices, crew.random, crew.threads)))
     master.eliminate()
     master.add(found)
     return float(prices.reduced_costs(found).min(initial=0.0))

@@ -13,14 +13,17 @@ LEAST_SHARE = 0.2
 
 
 class Schedule:
-    def __init__(self, shapes: Sequence[Shape], row_count: int) -> None:
+    def __init__(self, shapes: Sequence[Shape], row_count: int, threads: int) -> None:
         # Shapes that are larger than the problem come to the same.
         self.shapes = list(dict.fromkeys(replace(shape, rows=min(shape.rows, row_count)) for shape in shapes))
+        self.run_length, self.drawn, self.present = 2 * threads - 1, 0, 0
         self.turns, self.gains, self.works, self.tries = np.zeros((4, len(self.shapes)))
 
     def next(self) -> Shape:
-        """Its usual work is booked at once, since more may be drawn before the result is in."""
-        which = int(np.argmin(self.turns))
+        """Shapes come in runs, so that threads finish together. Work is booked at once, at the shape's usual amount."""
+        if self.drawn % self.run_length == 0:
+            self.present = int(np.argmin(self.turns))
+        which, self.drawn = self.present, self.drawn + 1
         rates = self.gains / np.maximum(self.works, 1)
         usual = self.works[which] / self.tries[which] if self.tries[which] else 10 * self.shapes[which].rows
         self.turns[which] += usual / (LEAST_SHARE + rates[which] / max(rates.max(), 1e-30))

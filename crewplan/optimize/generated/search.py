@@ -92,13 +92,9 @@ class Search:
         root.add(self.best, 1.0)
         return root
 
-    def begin(self, crew: Crew) -> None:
+    def generate(self, crew: Crew, tolerance: float, most_rounds: int) -> None:
         self.report("generating")
-        converge(self.root, crew, 1e-2, 30)
-
-    def refine(self, crew: Crew) -> None:
-        self.report("generating")
-        converge(self.root, crew, 5e-4, 120)
+        converge(self.root, crew, tolerance, most_rounds)
 
     def dive(self, crew: Crew, style: Style) -> None:
         self.report("diving")

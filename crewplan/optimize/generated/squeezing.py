@@ -67,7 +67,7 @@ class _Partial:
 
     def __init__(self, search: Search, root: Master, crew: Crew) -> None:
         self.search, self.root, self.random = search, root, crew.random
-        self.windows, self.schedule = Windows(root, crew.random), Schedule(SHAPES, root.row_count)
+        self.windows, self.schedule = Windows(root, crew.random), Schedule(SHAPES, root.row_count, crew.threads)
         self.chosen = Pool.empty()
         self.start_over()
         # A dive that may leave rows out does not spoil its last columns to fit them all in.
