@@ -103,7 +103,7 @@ def test_squeezing_finds_a_planted_partition_from_single_rows(seed):
     decoys = [rng.choice(ROWS, rng.integers(2, 5), False) for _ in range(120)]
     pool = pool_of([*np.arange(ROWS)[:, None], *decoys, *np.split(rng.permutation(ROWS), ROWS // 4)])
     search = search_in(pool, Pool.empty(), fewest=ROWS // 4)
-    squeeze(search, Crew(rng, Deadline()), 5000)
+    squeeze(search, Crew(rng, Deadline()), 5000, 0.02)
     assert len(search.best) == ROWS // 4
     assert sorted(search.best.rows) == list(range(ROWS))
 

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable
 
-from crewplan.optimize.generated.diving import Style
+from crewplan.optimize.generated.diving import Style, rival_dives
 from crewplan.optimize.generated.generation import Crew
 from crewplan.optimize.generated.improving import improve
+from crewplan.optimize.generated.problem import COST_SHARE
 from crewplan.optimize.generated.search import Search
 from crewplan.optimize.generated.source import ListedSource
 from crewplan.optimize.generated.squeezing import squeeze
@@ -13,6 +14,8 @@ from crewplan.optimize.generated.squeezing import squeeze
 FEW_COLUMNS = 3000
 SMALL = 300
 ROUGH = 0.03
+NEAR = 1.003
+"""A count this near its bound, and two more, can mostly reach it without giving up cost."""
 QUICK = Style(pace=0.2, rounds=2, sweep=0.0)
 CAREFUL = Style(pace=0.05, rounds=4, sweep=2.0)
 PATIENCE = 500
@@ -80,8 +83,18 @@ def _improve(search: Search, crew: Crew) -> None:
         improve(search, crew, patience)
         return
     if not search.count_proven:
-        improve(search, crew.for_share(0.1), PATIENCE / 5)
-        if not search.count_proven:
-            squeeze(search, crew.for_share(0.85), patience)
+        _save_columns(search, crew, patience)
         _turn_to_cost(search, crew.for_share(0.3))
     improve(search, crew, 2 * PATIENCE)
+
+
+def _save_columns(search: Search, crew: Crew, patience: float) -> None:
+    """The means that cost least come first."""
+    if len(search.best) + search.left_out <= NEAR * search.fewest + 2:
+        for chosen in rival_dives(search.root, crew.for_share(0.4), CAREFUL, 8):
+            search.offer(chosen, "diving")
+            if search.count_proven:
+                return
+        squeeze(search, crew.for_share(0.4), 2 * PATIENCE, COST_SHARE)
+    if not search.count_proven:
+        squeeze(search, crew.for_share(0.88), patience, COST_SHARE / 10)

@@ -7,7 +7,9 @@ each choice is made while all that follows can still adapt, which loses less tha
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -62,6 +64,13 @@ def dive(master: Master, crew: Crew, style: Style, cutoff: float = math.inf) -> 
             return None
         pace = _affordable_pace(style.pace, time.monotonic() - began, crew)
     return Pool.of(taken)
+
+
+def rival_dives(master: Master, crew: Crew, style: Style, most: int) -> Iterator[Pool]:
+    """One on each thread at a time, until about `most` are done or time runs out."""
+    for _ in range(-(-most // crew.threads)):
+        if not crew.out_of_time():
+            yield from filter(None, crew.run([partial(dive, master, crew.solo(), style) for _ in range(crew.threads)]))
 
 
 def _affordable_pace(pace: float, step_seconds: float, crew: Crew) -> float:

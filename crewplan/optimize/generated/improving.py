@@ -1,5 +1,6 @@
 """Re-solving windows for as long as that pays."""
 
+import math
 from contextlib import closing
 
 from crewplan.optimize.columns import Flags
@@ -26,7 +27,7 @@ SHAPES = (
 STYLES = tuple(
     Style(pace, rounds, sweep, sure)
     for pace, rounds in ((0.04, 3), (0.08, 3), (0.14, 2))
-    for sweep, sure in ((0.0, 0.9), (2.0, 0.9), (10.0, 2.0))
+    for sweep, sure in ((0.0, 0.9), (2.0, 0.9), (2.5, math.inf))
 )
 """No one style is best on all networks, and different ones find different solutions."""
 WORTHWHILE = 2e-4
