@@ -21,6 +21,7 @@ from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool, Rows
 
 SURE = 0.9
+RIVAL_ROWS = 5000
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,11 @@ def dive(master: Master, crew: Crew, style: Style, cutoff: float = math.inf) -> 
 
 
 def rival_dives(master: Master, crew: Crew, style: Style, most: int) -> Iterator[Pool]:
-    """One on each thread at a time, until about `most` are done or time runs out."""
-    for _ in range(-(-most // crew.threads)):
+    """One on each thread at a time, until about `most` are done or time runs out.
+
+    There are none for a large problem: its luck evens out, and windows use the time better.
+    """
+    for _ in range(-(-most // crew.threads) if master.row_count <= RIVAL_ROWS else 0):
         if not crew.out_of_time():
             yield from filter(None, crew.run([partial(dive, master, crew.solo(), style) for _ in range(crew.threads)]))
 
