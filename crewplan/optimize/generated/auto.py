@@ -82,6 +82,8 @@ def _improve(search: Search, crew: Crew) -> None:
     if not search.problem.count_first:
         improve(search, crew, patience)
         return
+    if (search.left_out and not search.left_out_proven) or search.problem.rank(search.best).shortfall:
+        improve(search, crew.for_share(0.6), patience)
     if not search.count_proven:
         _save_columns(search, crew, patience)
         _turn_to_cost(search, crew.for_share(0.3))

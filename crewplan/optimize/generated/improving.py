@@ -35,7 +35,7 @@ WORTHWHILE = 2e-4
 
 
 def improve(search: Search, crew: Crew, patience: float) -> None:
-    """Stops on reaching the bound, or after the work of `patience` rounds without a worthwhile gain."""
+    """Stops when the count comes to be proven, or after the work of `patience` rounds without a worthwhile gain."""
     schedule, windows = Schedule(SHAPES, search.row_count, crew.threads), Windows(search.root, crew.random)
 
     def draw(busy: Flags) -> Attempt:
