@@ -8,7 +8,9 @@ from benchmarks import austria_rules
 SOLUTIONS = Path(austria_rules.__file__).with_name("austria_solutions")
 
 
-@pytest.mark.parametrize(("name", "cost"), [("100_46", 164184), ("150_51", 247705), ("250_61", 418814)])
+@pytest.mark.parametrize(
+    ("name", "cost"), [("100_46", 164038), ("150_51", 247705), ("200_56", 334310), ("250_61", 418748)]
+)
 def test_the_kept_solutions_are_legal_and_cost_what_the_manual_says(name, cost, shared):
     instance = austria_rules.read_instance(shared / "benchmarks" / "austria" / f"realistic_{name}.txt.xz")
     rows = lzma.decompress((SOLUTIONS / f"realistic_{name}.csv.xz").read_bytes()).decode().split()
