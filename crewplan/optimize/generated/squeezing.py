@@ -73,6 +73,8 @@ def squeeze(search: Search, crew: Crew, patience: float, cost_share: float) -> N
 class _Short:
     """A solution of fewer columns than the best one, and the prices of leaving rows out."""
 
+    chosen: Pool
+
     def __init__(self, search: Search, root: Master, crew: Crew) -> None:
         self.search, self.root, self.random = search, root, crew.random
         self.windows, self.schedule = Windows(root, crew.random), Schedule(SHAPES, root.row_count, crew.threads)
