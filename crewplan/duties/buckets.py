@@ -20,6 +20,7 @@ GRID = record_type(
     class_count="i8",
     class_starts=("i8", (MOST_GAP_CLASSES + 1,)),  # free time from which a gap is of each class; the last is "long"
     has_parts="?",
+    standings_rank="?",  # a duty that owes less is the better one
     youngest_to_dominate="i8",
 )
 
@@ -33,7 +34,18 @@ def draw_grid(limits: Record, spread: int, random: np.random.Generator) -> Recor
     grid["age_price"], grid["driving_price"], grid["work_price"] = 1.5 * dual_rate * random.random() * shares
     grid["stretch_price"] = 0.3 * dual_rate * random.random() ** 2
     grid["rest_price"] = dual_rate * random.random()
+    _price_unsure_pay(grid, limits, random)
     return grid
+
+
+def _price_unsure_pay(grid: Record, limits: Record, random: np.random.Generator) -> None:
+    """What a second more costs depends on how the duty ends, so each round guesses."""
+    rate = limits.weight * limits.per_paid
+    unsure = (limits.guarantee > 0) + limits.overtime_extra * (limits.overtime_after < grid.spread)
+    if unsure:
+        grid["work_price"] += rate * unsure * random.random()
+    if limits.premium_after < grid.spread:
+        grid["age_price"] += rate * limits.premium_rate * max(random.uniform(-1, 1), 0)
 
 
 @lru_cache(maxsize=64)
@@ -42,20 +54,23 @@ def _layout(packed_limits: bytes, spread: int) -> tuple[Records, float, list[flo
     limits, grids = np.frombuffer(packed_limits, LIMITS)[0], np.zeros(1, GRID)
     grid = grids[0]
     limits_stretch = min(limits.max_stretch, limits.max_stretch_driving) < spread
-    work_limit = min(limits.max_work, spread) if _work_differs_from_spread(limits) else NO_LIMIT
+    has_unpaid = min(limits.split_gap if limits.max_splits else NO_LIMIT, limits.unpaid_break) < NO_LIMIT
+    pay_bends = limits.overtime_after < NO_LIMIT or limits.guarantee > 0
+    work_limit = min(limits.max_work, spread) if has_unpaid and (pay_bends or limits.max_work < NO_LIMIT) else NO_LIMIT
     limits_load = min(limits.max_driving, work_limit) <= spread
     grid.spread = spread
-    ages = 6 if limits_load else 9
+    ages, loads = (12, 3) if pay_bends and not has_unpaid else (6 if limits_load else 9, 7)
     grid.ages, grid.age_scale = ages + 2, ages / spread
     grid.stretches = 4 if limits_stretch else 1
     grid.stretch_scale = (grid.stretches - 1) / limits.max_stretch.clip(1) * (limits.max_stretch < NO_LIMIT)
     grid.stretch_driving_scale = (grid.stretches - 1) / limits.max_stretch_driving.clip(1)
     grid.pieces = min(limits.max_pieces, 5) if limits.max_pieces < NO_LIMIT else 1
-    grid.loads = 7 if limits_load else 1
+    grid.loads = loads if limits_load else 1
     grid.driving_scale, grid.work_scale = (grid.loads - 1) / np.clip([limits.max_driving, work_limit], 1, None)
     grid.has_parts = limits.pattern_count > 0 or limits.min_part < NO_LIMIT or limits.one_sixth
     owes = limits.meal_count > 0 or limits.rest_total_count > 0 or limits.counts_splits
     grid.standings = 2 if owes else 1
+    grid.standings_rank = limits.min_splits == 0 or limits.max_splits >= NO_LIMIT
     grid.stretches *= 2 if grid.has_parts else 1
     grid.per_stretch = grid.pieces * grid.loads * grid.standings
     grid.per_age = grid.stretches * grid.per_stretch
@@ -63,11 +78,6 @@ def _layout(packed_limits: bytes, spread: int) -> tuple[Records, float, list[flo
     _set_gap_classes(grid, limits)
     dual_rate = 0.6 / max(min(spread, limits.max_driving, limits.max_work), 60)  # a duty is worth about 1
     return grids, dual_rate, [1, limits.counts_driving + 1e-9, (work_limit < NO_LIMIT) + 1e-9]
-
-
-def _work_differs_from_spread(limits: Record) -> bool:
-    has_unpaid = min(limits.split_gap, limits.unpaid_break) < NO_LIMIT
-    return bool(has_unpaid and (min(limits.max_work, limits.overtime_after) < NO_LIMIT or limits.guarantee > 0))
 
 
 def _set_gap_classes(grid: Record, limits: Record) -> None:
@@ -88,7 +98,7 @@ def better_cells(grid: Record) -> NDArray[np.uint32]:
     for cell in range(cells):
         if cell // grid.per_age < grid.ages - 1 - grid.youngest_to_dominate:
             better[cell, 0] = cell + grid.per_age
-        for part in range(1, 5):
+        for part in range(1, 5 if grid.standings_rank else 4):
             if cell % strides[part - 1] >= strides[part]:
                 better[cell, part] = cell - strides[part]
     return better

@@ -6,7 +6,7 @@ grows with tasks times nearby places, never with pairs of tasks.
 """
 
 import threading
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,9 +27,11 @@ from crewplan.duties.step import (
 from crewplan.duties.work import Floats, Ints, Timelines
 
 EMPTY = 2**63 - 1
+MARGIN_STEP = 0.001
 
 # What merging reads of a label, kept apart so that it stays in the cache.
 ENTRY = record_type(key="i8", cell="i4", start="i4", stretch_start="i4", rested_cell="i4")
+WAITING = record_type(key="i8", cell="i4", start="i4")
 
 
 class Memory(NamedTuple):
@@ -41,11 +43,16 @@ class Memory(NamedTuple):
 _per_thread = threading.local()
 
 
-def memory_for(capacity: int) -> Memory:
-    """Reused between rounds, because touching fresh pages costs as much as the search."""
-    if len(getattr(_per_thread, "memory", [()])[0]) < capacity:
-        _per_thread.memory = Memory(np.empty(capacity, LABEL), np.empty(capacity, ENTRY), np.empty(capacity, ENTRY))
-    return _per_thread.memory
+def memory_for(task_count: int, most_labels: int, grid: Record) -> Memory:
+    """Room for the worst case, reused between rounds: touching fresh pages costs as much as the search."""
+    labels, waiting = task_count * most_labels + 1, task_count * grid.ages * grid.per_stretch
+    return Memory(_room("labels", labels, LABEL), _room("entries", labels, ENTRY), _room("waiting", waiting, WAITING))
+
+
+def _room(name: str, size: int, kind: np.dtype[Any]) -> Records:
+    if len(getattr(_per_thread, name, ())) < size:
+        setattr(_per_thread, name, np.empty(size, kind))
+    return getattr(_per_thread, name)
 
 
 @jit
@@ -79,6 +86,7 @@ def search(
     winners, scores, front = np.full(cells, -1), np.empty(cells), np.full(cells + 1, np.inf)
     kept, better = np.empty(cells, np.int64), better_cells(grid)
     label_count = waiting_count = arrived = 0
+    margin = 1e-9
     latest_start = tasks[last - 1].start + grid.spread
 
     for index in range(first, count):
@@ -126,7 +134,10 @@ def search(
             continue
 
         spans[index, 0] = label_count
-        for position in range(_undominated(candidates, limits, grid, most_labels, winners, better, front, kept)):
+        size = _undominated(candidates, limits, grid, margin, winners, better, front, kept)
+        # Where labels crowd, one must beat the better cells by more. That loses less than thinning does.
+        margin = 1.1 * margin + MARGIN_STEP if size > 0.9 * most_labels else max(0.95 * margin, 1e-9)
+        for position in range(_thinned(kept, size, most_labels, winners)):
             cell = kept[position]
             labels[label_count] = candidates[winners[cell]]
             winners[cell] = -1
@@ -288,8 +299,7 @@ def _join_waiting(
     newest_at[task.destination] = done
     if previous >= 0:
         waiting_spans[done, 0], waiting_spans[done, 1] = waiting_spans[previous, 0], waiting_spans[previous, 1]
-    cells = len(table) - 1
-    if spans[done, 0] == spans[done, 1] or count + cells > len(waiting):
+    if spans[done, 0] == spans[done, 1]:
         return count
     earliest_start = task.end - grid.spread
     base = start_bucket(earliest_start, grid) * grid.per_age
@@ -299,7 +309,8 @@ def _join_waiting(
     since = unpaid_price(limits, grid) * task.end if _long_gaps_are_unpaid(limits) else 0.0
     for label in range(spans[done, 0], spans[done, 1]):
         old = labels[label]
-        if old.pieces < limits.max_pieces and old.start >= earliest_start:
+        may_wait = old.splits < limits.max_splits or grid.class_starts[grid.class_count] < limits.split_gap
+        if may_wait and old.pieces < limits.max_pieces and old.start >= earliest_start:
             forgotten = grid.stretch_price * (old.stretch_driving - old.stretch_start)
             cell = entries[label].rested_cell - base
             table[cell] = min(table[cell], entries[label].key + packed(since - forgotten))
@@ -320,13 +331,13 @@ def _undominated(
     candidates: Records,
     limits: Record,
     grid: Record,
-    most: int,
+    margin: float,
     winners: Ints,
     better: NDArray[np.uint32],
     front: Floats,
     kept: Ints,
 ) -> int:
-    """List in `kept` the cells whose label is cheaper than those of all better cells, and empty the others."""
+    """List in `kept` the cells whose label is cheaper by `margin` than all in better cells, and empty the others."""
     count = 0
     for age in range(grid.ages - 1, -1, -1):
         for cell in range(np.uint64(age * grid.per_age), np.uint64((age + 1) * grid.per_age)):
@@ -334,18 +345,25 @@ def _undominated(
             least = min(least, min(front[better[cell, 3]], front[better[cell, 4]]))
             if winners[cell] >= 0:
                 value = sure_value(candidates[winners[cell]], limits)
-                if value < least - 1e-9:
+                if value < least - margin:
                     least, kept[count] = value, cell
                     count += 1
                 else:
                     winners[cell] = -1
             front[cell] = least
+    return count
+
+
+@lean
+def _thinned(kept: Ints, count: int, most: int, winners: Ints) -> int:
+    """Evenly, so that every age keeps its share. The first stays: it is the youngest, and no other can stand in."""
     if count <= most:
         return count
-    # Thin evenly, so that every age keeps its share.
+    size = 0
     for position in range(count):
-        if (position * most) // count != ((position + 1) * most) // count:
-            kept[(position * most) // count] = kept[position]
+        if position * most >= size * count:
+            kept[size] = kept[position]
+            size += 1
         else:
             winners[kept[position]] = -1
-    return most
+    return size

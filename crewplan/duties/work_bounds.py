@@ -1,8 +1,8 @@
 """Lower bounds on the rest of a duty that follow its working time, for rules with splits or unpaid breaks.
 
-A task's table is `[meal taken][unpaid time used][age]`. Age is the time since sign-on, less splits, in whole steps of
-the clock. Pay is counted to the second; the steps decide only what is left of the cap on unpaid time, the guarantee,
-overtime and the limit on work, each rounded in the duty's favour. Every gap that is long enough counts as unpaid.
+Pay is counted to the second. The steps of a table decide only what is left of the cap on unpaid time, the guarantee,
+overtime, the spread premium and the limits on work and spread, each rounded in the duty's favour. Every gap that is
+long enough counts as unpaid.
 """
 
 from typing import NamedTuple
@@ -12,17 +12,18 @@ from numpy.typing import NDArray
 
 from crewplan._jit import jit, lean, wide
 from crewplan.duties.completion import ROUNDING, Table, first_departure, lower
-from crewplan.duties.limits import longest_meal
-from crewplan.duties.relaxation import STEP_MINUTES
-from crewplan.duties.step import NO_LIMIT, Record, Records, record_type
-from crewplan.duties.work import Floats, Ints, Timelines, Variant, longest_spread
-
-LAYOUT = record_type(
-    **dict.fromkeys(("step", "ages", "uses", "layers", "zero", "spread"), "i8"),
-    **dict.fromkeys(("cap", "meal", "meal_length", "meal_above", "split_from", "long_from"), "i8"),
-    **dict.fromkeys(("per_work", "per_time", "per_split"), "f8"),
-    splits_feed="?",  # a split counts as the meal
-    breaks_are_splits="?",  # unpaid time has no cap, so it is taken off the age as splits are
+from crewplan.duties.step import NO_LIMIT, Record, Records
+from crewplan.duties.work import Floats, Ints, Timelines, Variant
+from crewplan.duties.work_layout import (
+    birth_of,
+    is_needed,
+    layout_of,
+    least_split_time,
+    may_split,
+    row_after_split,
+    row_of,
+    section_of,
+    stage_of,
 )
 
 
@@ -35,48 +36,18 @@ class WorkBounds(NamedTuple):
 
 def work_bounds(variant: Variant, lines: Timelines, limits: Record, duals: Floats, cells: int) -> WorkBounds:
     """The tables are empty where working time decides nothing that the spread does not."""
-    layout = _layout(variant, limits, cells)
-    count, rows = len(variant.tasks) * _is_needed(layout, limits), layout.layers * layout.uses
+    layout = layout_of(variant, limits, cells)
+    count, sections = len(variant.tasks) * is_needed(layout, limits), layout.pieces * layout.stages
+    shape = sections, layout.section, layout.ages
     bounds = WorkBounds(
         layout,
-        np.full((count, rows, layout.ages), np.inf, np.float32),
-        np.full((count, 1, layout.ages), np.inf, np.float32),
-        np.full((count * (layout.split_from < NO_LIMIT), rows, layout.ages), np.inf, np.float32),
+        np.full((count, *shape), np.inf, np.float32),
+        np.full((count, sections, layout.ages), np.inf, np.float32),
+        np.full((count * (layout.split_from < NO_LIMIT), *shape), np.inf, np.float32),
     )
     if count:
         _fill(variant.tasks, lines, limits, duals, bounds, np.full(len(lines.travel), -1))
     return bounds
-
-
-def _is_needed(layout: Record, limits: Record) -> bool:
-    bends = layout.cap > 0 or limits.guarantee > 0 or limits.overtime_after < layout.spread
-    matters = limits.max_work < layout.spread or (bends and layout.per_work > 0)
-    return bool(matters and (layout.cap > 0 or layout.split_from < NO_LIMIT))
-
-
-def _layout(variant: Variant, limits: Record, cells: int) -> Record:
-    layout = np.zeros(1, LAYOUT)[0]
-    layout.spread, layout.zero = longest_spread(variant), variant.tasks["start"].min()
-    layout.per_work = limits.weight * limits.per_paid
-    layout.per_time = layout.per_work + limits.weight * limits.per_spread
-    layout.breaks_are_splits = limits.unpaid_break < NO_LIMIT and limits.most_unpaid >= layout.spread
-    layout.cap = limits.most_unpaid if limits.unpaid_break < NO_LIMIT and not layout.breaks_are_splits else 0
-    split_gap = limits.split_gap if limits.max_splits > 0 else NO_LIMIT
-    layout.split_from = min(split_gap, limits.unpaid_break if layout.breaks_are_splits else NO_LIMIT)
-    layout.per_split = limits.weight * limits.per_split if split_gap == layout.split_from else 0.0
-    layout.splits_feed = limits.splits_are_rests or layout.breaks_are_splits
-    layout.meal, layout.meal_above = longest_meal(limits), NO_LIMIT
-    if layout.meal >= 0:
-        layout.meal_length, layout.meal_above = limits.meals[layout.meal, :2]
-    layout.layers = 2 if layout.meal >= 0 else 1
-    layout.long_from = min(max(layout.cap, layout.meal_length), layout.split_from)
-    for minutes in STEP_MINUTES:
-        layout.step = 60 * minutes
-        layout.ages = min(layout.spread, limits.max_work + layout.cap) // layout.step + 2
-        layout.uses = -(-layout.cap // layout.step) + 1
-        if layout.layers * layout.uses * layout.ages <= cells:
-            break
-    return layout
 
 
 @lean
@@ -87,26 +58,16 @@ def _spent(label: Record, limits: Record, layout: Record) -> float:
 
 
 @lean
-def _birth(label: Record, layout: Record) -> int:
-    return label.start + label.split_time + (label.unpaid if layout.breaks_are_splits else 0)
-
-
-@lean
-def _row(label: Record, layout: Record) -> int:
-    use = layout.uses - 1 if label.unpaid >= layout.cap else label.unpaid // layout.step
-    return use + (layout.uses if layout.meal >= 0 and label.meals >> layout.meal & 1 else 0)
-
-
-@lean
 def work_bound(label: Record, task: Record, limits: Record, bounds: WorkBounds) -> float:
     """No duty that begins as `label` has a lower reduced cost."""
     if len(bounds.after) == 0:
         return -np.inf
     layout = bounds.layout
-    age = task.start // layout.step - _birth(label, layout) // layout.step
+    age = task.start // layout.step - birth_of(label, layout) // layout.step
     if age >= layout.ages:
         return np.inf
-    return _spent(label, limits, layout) + bounds.after[label.task, _row(label, layout), age]
+    section = section_of(wide(label.pieces), stage_of(wide(label.split_time), layout), limits, layout)
+    return _spent(label, limits, layout) + bounds.after[label.task, section, row_of(label, layout), age]
 
 
 @lean
@@ -117,20 +78,19 @@ def work_bound_waiting(
     layout = bounds.layout
     if len(bounds.after) == 0 or task.start - leave < layout.long_from:
         return -np.inf
-    best, birth = np.inf, _birth(label, layout)
+    best, birth = np.inf, birth_of(label, layout)
+    pieces, stage = label.pieces + 1, stage_of(wide(label.split_time), layout)
     age = task.start // layout.step - birth // layout.step
     if age < layout.ages and task.start - leave < layout.split_from:
-        best = bounds.rested[index, 0, age] - layout.per_work * max(layout.cap - label.unpaid, 0)
-    if len(bounds.split):
-        row, youngest = _after_split(_row(label, layout), layout), (leave - birth) // layout.step
+        section = section_of(pieces, stage, limits, layout)
+        best = bounds.rested[index, section, age] - layout.per_work * max(layout.cap - label.unpaid, 0)
+    if len(bounds.split) and may_split(stage, limits):
+        stage = stage_of(label.split_time + max(task.start - leave, layout.split_from), layout)
+        section, row = section_of(pieces, stage, limits, layout), row_after_split(row_of(label, layout), layout)
+        youngest, fare = (leave - birth) // layout.step, layout.per_work * (leave - layout.zero) + layout.per_split
         for age in range(youngest, min(youngest + 2, layout.ages)):
-            best = min(best, bounds.split[index, row, age] + layout.per_work * (leave - layout.zero) + layout.per_split)
+            best = min(best, bounds.split[index, section, row, age] + fare)
     return _spent(label, limits, layout) + best
-
-
-@lean
-def _after_split(row: int, layout: Record) -> int:
-    return row % layout.uses + (layout.layers - 1) * layout.uses if layout.splits_feed else row
 
 
 @lean
@@ -151,30 +111,32 @@ def _fill(
         if task.allowed and task.bound_to >= 0:
             _move(index, wide(task.bound_to), tasks, lines.travel, limits, duals, bounds)
         elif task.allowed:
-            _sign_off(task, limits, layout, after[index])
+            for stage in range(layout.stages):
+                _sign_off(task, stage, limits, layout, after[index])
             _change(index, tasks, lines, limits, duals, bounds)
             _stay(index, tasks, lines.travel, limits, duals, bounds)
         if task.bound_from >= 0:
             continue
         later = next_departure[task.origin]
         next_departure[task.origin] = index
-        _merge(rested[index, 0], after[index, after.shape[1] - 1], wide(0), -duals[index])
-        if later >= 0:
-            older = tasks[later].start // layout.step - task.start // layout.step
-            _merge(rested[index, 0], rested[later, 0], older, 0.0)
-        for row in range(split.shape[1] if len(split) else 0):
-            saved = layout.per_work * (task.start - layout.zero)
-            _merge(split[index, row], after[index, row], wide(0), -duals[index] - saved)
+        for section in range(after.shape[1]):
+            _merge(rested[index, section], after[index, section, layout.section - 1], wide(0), -duals[index])
             if later >= 0:
-                _merge(split[index, row], split[later, row], wide(0), 0.0)
+                older = tasks[later].start // layout.step - task.start // layout.step
+                _merge(rested[index, section], rested[later, section], older, 0.0)
+            for row in range(layout.section if len(split) else 0):
+                saved = layout.per_work * (task.start - layout.zero)
+                _merge(split[index, section, row], after[index, section, row], wide(0), -duals[index] - saved)
+                if later >= 0:
+                    _merge(split[index, section, row], split[later, section, row], wide(0), 0.0)
 
 
 @lean
-def _sign_off(task: Record, limits: Record, layout: Record, table: Table) -> None:
+def _sign_off(task: Record, stage: int, limits: Record, layout: Record, table: Table) -> None:
     off, step = task.end + task.tail, layout.step
-    if not limits.earliest_end <= off <= limits.latest_end:
+    if not limits.earliest_end <= off <= limits.latest_end or (stage == 0 and layout.stages > 1 and limits.min_splits):
         return
-    for row in range(len(table)):
+    for row in range(layout.section):
         use, steps_per_break = row % layout.uses, limits.unpaid_break // step
         least_unpaid = min(use * step, layout.cap)
         # Each break may have been rounded down by up to a step.
@@ -184,16 +146,22 @@ def _sign_off(task: Record, limits: Record, layout: Record, table: Table) -> Non
             shortest = longest - step + 1
             if shortest - most_unpaid > limits.max_work or (row < layout.uses and shortest > layout.meal_above):
                 break
+            spread = shortest + least_split_time(stage, layout)
+            if spread > limits.max_spread:
+                break
             extra = max(limits.guarantee - (longest - least_unpaid), 0)
             overtime = limits.overtime_extra * max(shortest - most_unpaid - limits.overtime_after, 0)
-            premium = limits.premium_rate * max(shortest - limits.premium_after, 0)
-            table[row, age] = layout.per_time * (off - layout.zero) + layout.per_work * (extra + overtime + premium)
+            premium = limits.premium_rate * max(spread - limits.premium_after, 0)
+            value = layout.per_time * (off - layout.zero) + layout.per_work * (extra + overtime + premium)
+            for section in range(stage, len(table), layout.stages):
+                table[section, row, age] = value
 
 
 @lean
 def _change(index: int, tasks: Records, lines: Timelines, limits: Record, duals: Floats, bounds: WorkBounds) -> None:
     """Each departure within a short gap by itself, and all later ones at once."""
     layout, task, table = bounds.layout, tasks[index], bounds.after[index]
+    used = layout.stages if layout.pieces > 1 else 0
     for link in range(lines.outward_starts[task.destination], lines.outward_starts[task.destination + 1]):
         place = lines.outward[link]
         ride, stop = lines.travel[task.destination, place], lines.departure_starts[place + 1]
@@ -207,14 +175,17 @@ def _change(index: int, tasks: Records, lines: Timelines, limits: Record, duals:
         if long < stop and layout.long_from < layout.split_from:
             later = lines.departures[long]
             older = tasks[later].start // layout.step - task.start // layout.step
-            for row in range(len(table)):
-                unpaid = max(layout.cap - row % layout.uses * layout.step, 0)
-                _merge(table[row], bounds.rested[later, 0], older, fare - layout.per_work * unpaid)
-        if len(bounds.split):
-            position = first_departure(tasks, lines, place, max(ready, leave + layout.split_from), index)
+            for section in range(used, len(table)):
+                for row in range(layout.section):
+                    saved = layout.per_work * max(layout.cap - row % layout.uses * layout.step, 0)
+                    _merge(table[section, row], bounds.rested[later, section - used], older, fare - saved)
+        fare += layout.per_work * (leave - layout.zero)
+        for stage in range(max(layout.stages - 1, 1) if len(bounds.split) else 0):
+            length = least_split_time(stage + 1, layout)
+            position = first_departure(tasks, lines, place, max(ready, leave + length), index)
             if position < stop:
-                fare += layout.per_work * (leave - layout.zero)
-                _split(task, leave, layout, table, bounds.split[lines.departures[position]], fare)
+                source = bounds.split[lines.departures[position]]
+                _split(task, leave, length, used, limits, layout, table, source, fare)
 
 
 @lean
@@ -251,8 +222,9 @@ def _move(
     fare = limits.weight * limits.per_travel * ride - duals[later]
     if task.block != target.block or task.block < 0:
         fare += limits.weight * limits.per_change
+    used = layout.stages if layout.pieces > 1 and task.follower != later else 0
     if free >= layout.split_from:
-        _split(task, task.end + ride, layout, table, source, fare - layout.per_work * free)
+        _split(task, task.end + ride, free, used, limits, layout, table, source, fare - layout.per_work * free)
         return
     older = target.start // layout.step - task.start // layout.step
     unpaid = free if free >= limits.unpaid_break else 0
@@ -262,13 +234,30 @@ def _move(
         for use in range(layout.uses):
             saved = layout.per_work * min(unpaid, max(layout.cap - use * layout.step, 0))
             row = next_layer * layout.uses + min(use + steps, layout.uses - 1)
-            _merge(table[layer * layout.uses + use], source[row], older, fare - saved)
+            for section in range(used, len(table)):
+                _merge(table[section, layer * layout.uses + use], source[section - used, row], older, fare - saved)
 
 
 @lean
-def _split(task: Record, leave: int, layout: Record, table: Table, source: Table, fare: float) -> None:
+def _split(
+    task: Record,
+    leave: int,
+    length: int,
+    used: int,
+    limits: Record,
+    layout: Record,
+    table: Table,
+    source: Table,
+    fare: float,
+) -> None:
     """The age stands still from `leave` on. Rounding before and after leaves three ages that it may have then."""
     gained = leave // layout.step - task.start // layout.step
-    for row in range(len(table)):
-        for older in range(gained - 1, gained + 2):
-            _merge(table[row], source[_after_split(row, layout)], older, fare + layout.per_split)
+    for stage in range(layout.stages):
+        if not may_split(stage, limits):
+            return
+        ahead = stage_of(least_split_time(stage, layout) + length, layout) - stage - used
+        for section in range(used + stage, len(table), layout.stages):
+            for row in range(layout.section):
+                onward = source[section + ahead, row_after_split(row, layout)]
+                for older in range(gained - 1, gained + 2):
+                    _merge(table[section, row], onward, older, fare + layout.per_split)

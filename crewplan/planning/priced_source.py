@@ -69,7 +69,7 @@ class PricedSource:
         cuts = np.unique((shares * len(duals)).astype(int)).tolist()
 
         def search(kind: int, limits: Record, grid: Record, first: int, last: int, seed: int) -> Pool:
-            memory = pricer.memory_for(len(duals) * LABELS_PER_TASK + 4096)
+            memory = pricer.memory_for(len(duals), LABELS_PER_TASK, grid)
             tasks = self.work.variants[kind].tasks
             best = pricer.search(
                 tasks, lines, limits, grid, duals, first, last, LABELS_PER_TASK, ARCS_PER_TASK, seed, memory

@@ -2,9 +2,11 @@
 
 import random
 
+import pandas as pd
 import pytest
 
 from crewplan.duties.work import compile_work
+from crewplan.ingest.values import TaskList
 from crewplan.network import network_from_tasks
 from tests.oracle import FEATURES, random_case
 
@@ -36,3 +38,16 @@ def named(pool, case, network, work):
         tasks = tuple(task for row in pool[column] for task in chains[row])
         duties[tasks, network.places[network.depots[variant.depot].place].id, variant.type] = pool.costs[column]
     return duties
+
+
+def all_day_shuttles(rng, buses=12):
+    """Trips from the depot and back, from 5:00 to midnight."""
+    rows = []
+    for bus in range(buses):
+        start = 300 + int(rng.integers(60))
+        while start < 1380:
+            end = start + int(rng.integers(20, 50))
+            rows.append((f"T{len(rows)}", f"B{bus}", 60 * start, 60 * end, "depot", "depot", "", len(rows) + 2))
+            start = end + int(rng.integers(3, 15))
+    columns = ["task_id", "block_id", "start", "end", "from", "to", "route", "line"]
+    return TaskList("tasks.csv", pd.DataFrame(rows, columns=columns))

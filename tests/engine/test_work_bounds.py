@@ -20,18 +20,20 @@ from tests.oracle import random_case
 RULES = ("unpaid", "unpaid_margins", "splits", "split_rests", "meals", "pay", "costs", "max_work", "break_places")
 
 
-def pay_cases(seeds):
+def pay_cases(seeds, split_pay=False):
     for seed in seeds:
         rng = random.Random(seed)
-        case = random_case(rng, {"core", rng.choice(RULES[:3]), *rng.sample(RULES, 4)})
+        features = {"splits", "pay", rng.choice(RULES)} if split_pay else {rng.choice(RULES[:3]), *rng.sample(RULES, 4)}
+        case = random_case(rng, {"core", *features})
         network, work = compiled(case)
         yield case, network, work, every_duty(work, network, case.rules, 100_000)
 
 
+@pytest.mark.parametrize("split_pay", [False, True])
 @pytest.mark.parametrize("cells", [40, 600, 40_000])
-def test_no_duty_is_pruned_however_near_zero_its_reduced_cost(cells):
+def test_no_duty_is_pruned_however_near_zero_its_reduced_cost(cells, split_pay):
     rng, used = np.random.default_rng(cells), 0
-    for case, _, work, listed in pay_cases(range(cells, cells + 60)):
+    for case, _, work, listed in pay_cases(range(cells, cells + 60), split_pay):
         prices = Prices(rng.uniform(0, 0.5, len(work.heads)), np.zeros(1), 1 / max(typical_cost(work), 1))
         variant, lines, duals = work.variants[0], work.timelines, work.task_duals(prices.duals)
         least = np.full(len(work.tasks), np.inf)

@@ -80,6 +80,9 @@ def _close_if_small(search: Search, crew: Crew, effort: float) -> None:
 def _improve(search: Search, crew: Crew) -> None:
     patience = 4 * PATIENCE if math.isinf(crew.deadline.at) else 40 * PATIENCE
     if not search.problem.count_first:
+        # The LP has gained the columns that only exact pricing finds.
+        for chosen in rival_dives(search.root, crew.for_share(0.35), CAREFUL, 2):
+            search.offer(chosen, "diving")
         improve(search, crew, patience)
         return
     if (search.left_out and not search.left_out_proven) or search.problem.rank(search.best).shortfall:

@@ -169,7 +169,9 @@ class Search:
             gap = min(gap, (proof.base - proof.least_value(most)) / max(abs(proof.base), 1e-9))
             if rival is not None and rival.objective == proof.objective:
                 far_behind += gap * abs(proof.base) > 2 * (proof.base - rival.least_value(most))
-            if (gap < 3e-4 and master.error < 0.01) or far_behind > FAR_BEHIND:
+            # Time goes further on the solution once that is much further from the LP than the bound is.
+            enough = max(3e-4, 0.1 * (master.objective.of(self.best).sum() / max(abs(proof.base), 1e-9) - 1))
+            if (gap < min(enough, 2e-3) and master.error < 0.01) or far_behind > FAR_BEHIND:
                 break
 
     def close(self, crew: Crew, effort: float) -> None:
