@@ -149,5 +149,5 @@ def default_threads() -> int:
 
 
 def _finishing_seconds(tasks: int) -> float:
-    """What it takes to check and save a plan, with some to spare."""
-    return 0.4 + 0.0005 * tasks
+    """What it takes to check and save a plan and to exit, with some to spare."""
+    return 1.0 + 0.0005 * tasks

@@ -1,5 +1,6 @@
 """The command line. Commands import the engine only when they run, so that `--help` is instant."""
 
+import gc
 import io
 import os
 import sys
@@ -58,4 +59,6 @@ def main() -> None:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(ending.code)
+        # Collecting the compiler's objects on the way out would overrun a time limit by most of a second.
+        gc.freeze()
         raise
