@@ -50,7 +50,7 @@ def main() -> None:
     results = _read(log)
     for group, members in groups.items():
         print(f"## {group}\n\n{reporting.target_table(members, results)}\n")
-    if any(r["method"] != "crewplan" for r in results):
+    if reporting.compared_bounds(results):
         print(f"## baselines\n\n{reporting.baseline_table(results)}")
         reporting.plot(results, options.out / "benchmark.png")
 

@@ -53,7 +53,7 @@ def target_table(cases: Sequence[Case], results: Sequence[Result]) -> str:
 
 def baseline_table(results: Sequence[Result]) -> str:
     rows = []
-    for name, bound in _compared(results).items():
+    for name, bound in compared_bounds(results).items():
         for r in (r for r in results if r["case"] == name):
             method = NAMES[r["method"]] + (
                 f", {r['threads']} thread{'s' * (r['threads'] > 1)}" * (r["method"] == "crewplan")
@@ -72,8 +72,8 @@ def baseline_table(results: Sequence[Result]) -> str:
     return _table(("Case", "Method", "Limit s", "Duties", "Above bound", "Paid h", "1% s", "MB"), rows)
 
 
-def _compared(results: Sequence[Result]) -> dict[str, int]:
-    """The best bound of each case that has baselines."""
+def compared_bounds(results: Sequence[Result]) -> dict[str, int]:
+    """The best bound of each case that has both baselines and a run of crewplan."""
     names = dict.fromkeys(r["case"] for r in results if r["method"] != "crewplan")
     return {name: bound for name in names if (bound := max(r["bound"] for r in results if r["case"] == name))}
 
@@ -81,7 +81,7 @@ def _compared(results: Sequence[Result]) -> dict[str, int]:
 def plot(results: Sequence[Result], file: Path) -> None:
     from matplotlib.figure import Figure
 
-    compared = _compared(results)
+    compared = compared_bounds(results)
     figure = Figure(figsize=(3.4 * len(compared), 3.4), layout="constrained")
     styles = {"crewplan": ("C0", "-"), "greedy": ("0.5", ":"), "direct": ("C2", "-."), "glop": ("C1", "--")}
     for axes, (name, bound) in zip(figure.subplots(1, len(compared), squeeze=False)[0], compared.items(), strict=True):
