@@ -27,6 +27,7 @@ from crewplan.duties.step import (
 from crewplan.duties.work import Floats, Ints, Timelines
 
 EMPTY = 2**63 - 1
+OPENING = -2
 MARGIN_STEP = 0.001
 
 # What merging reads of a label, kept apart so that it stays in the cache.
@@ -62,6 +63,8 @@ def search(
     limits: Record,
     grid: Record,
     duals: Floats,
+    favoured: Ints,
+    bonuses: Floats,
     first: int,
     last: int,
     most_labels: int,
@@ -69,7 +72,10 @@ def search(
     seed: int,
     memory: Memory,
 ) -> tuple[Floats, Ints]:
-    """For each task, the best duty found that ends with it: reduced cost and label. Duties open in `first:last`."""
+    """For each task, the best duty found that ends with it: reduced cost and label. Duties open in `first:last`.
+
+    A duty earns `bonuses[task, slot]` for the task right after `favoured[task, slot]`, or first if that is OPENING.
+    """
     labels, entries = memory.labels, memory.entries
     count, cells = len(tasks), grid.ages * grid.per_age
     best, best_label = np.full(count, np.inf), np.full(count, -1)
@@ -82,7 +88,8 @@ def search(
     gathered = np.full((grid.class_count + 1, cells + 1), EMPTY)
     cursors = np.zeros(len(lines.inward), np.int64)
     newest_at = np.full(len(lines.travel), -1)
-    candidates = np.empty(cells * (grid.class_count + 1) + most_labels + 2, LABEL)
+    slots = favoured.shape[1]
+    candidates = np.empty(cells * (grid.class_count + 1) + most_labels * (slots + 1) + 2, LABEL)
     winners, scores, front = np.full(cells, -1), np.empty(cells), np.full(cells + 1, np.inf)
     kept, better = np.empty(cells, np.int64), better_cells(grid)
     label_count = waiting_count = arrived = 0
@@ -111,13 +118,21 @@ def search(
         oldest = start_bucket(task.soonest_off - grid.spread, grid)
         made = 0
         if index < last and open_duty(index, task, limits, candidates[0]):
+            for slot in range(slots):
+                candidates[0].value -= bonuses[index, slot] * (favoured[index, slot] == OPENING)
             made += _compete(candidates[0], 0, task, limits, grid, oldest, winners, scores)
-        if leader[index] >= 0:
-            before = tasks[leader[index]]
+        for slot in range(slots + 1):
+            previous, bonus = (favoured[index, slot], bonuses[index, slot]) if slot < slots else (leader[index], 0.0)
+            if previous < 0:
+                continue
+            if previous == leader[index]:
+                leader[index] = -1
+            before = tasks[previous]
             ride = wide(lines.travel[before.destination, task.origin])
-            for label in range(spans[leader[index], 0], spans[leader[index], 1]):
+            for label in range(spans[previous, 0], spans[previous, 1]):
                 if extend(labels[label], before, index, task, ride, limits, candidates[made]):
                     candidates[made].parent = label
+                    candidates[made].value -= bonus
                     made += _compete(candidates[made], made, task, limits, grid, oldest, winners, scores)
         if task.bound_from < 0:
             seed = (seed * 1103515245 + 12345) & 0x7FFFFFFF

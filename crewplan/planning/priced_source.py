@@ -20,6 +20,7 @@ from crewplan.duties.work_bounds import work_bounds
 from crewplan.network.connections import Reach, connect
 from crewplan.optimize.columns import Flags, Floats, Ints
 from crewplan.optimize.deadline import Deadline
+from crewplan.optimize.generated.favours import OPENING, Favours
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.source import Certificate, Prices
 
@@ -67,12 +68,13 @@ class PricedSource:
         duals, lines = self.work.task_duals(prices.duals), self.work.timelines
         shares = np.linspace(0, 1, -(-parts // len(self.work.variants)) + 1) ** 1.4
         cuts = np.unique((shares * len(duals)).astype(int)).tolist()
+        favours = self._by_task(prices.favours or Favours.none(self.row_count))
 
         def search(kind: int, limits: Record, grid: Record, first: int, last: int, seed: int) -> Pool:
             memory = pricer.memory_for(len(duals), LABELS_PER_TASK, grid)
             tasks = self.work.variants[kind].tasks
             best = pricer.search(
-                tasks, lines, limits, grid, duals, first, last, LABELS_PER_TASK, ARCS_PER_TASK, seed, memory
+                tasks, lines, limits, grid, duals, *favours, first, last, LABELS_PER_TASK, ARCS_PER_TASK, seed, memory
             )
             return self._traced(kind, memory.labels, *best)
 
@@ -120,6 +122,13 @@ class PricedSource:
             pools.append(as_pool(paths, kind))
             limit -= len(paths.costs)
         return Pool.of(pools)
+
+    def _by_task(self, by_row: Favours) -> Favours:
+        by_task, heads = Favours.none(len(self.work.tasks), by_row.before.shape[1]), self.work.heads
+        no_row = np.where(by_row.before == OPENING, pricer.OPENING, -1)
+        by_task.before[heads] = np.where(by_row.before >= 0, self.work.ends[by_row.before.clip(0)], no_row)
+        by_task.bonuses[heads] = by_row.bonuses
+        return by_task
 
     def _limits(self, kind: int, prices: Prices, slack: float = 0.0) -> Record:
         return weighted(self.work.variants[kind].limits, prices.weight, prices.offsets[kind] + slack)

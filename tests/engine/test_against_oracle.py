@@ -12,6 +12,7 @@ from crewplan.duties.survey import hopeless_rows
 from crewplan.duties.work_bounds import work_bounds
 from crewplan.network.connections import Reach
 from crewplan.optimize.deadline import Deadline
+from crewplan.optimize.generated.favours import OPENING, Favours
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.source import Prices
 from crewplan.planning import planner
@@ -61,6 +62,21 @@ def test_the_exact_pricer_finds_the_best_duty_that_ends_with_each_task(family):
             floors = np.zeros(len(work.heads))
             np.minimum.at(floors, work.tasks["row"], np.minimum(starved.best, starved.dropped))
             assert all(floors[listed[j]].min() <= reduced[j] + 1e-9 for j in np.flatnonzero(own)), str(case)
+
+
+@every_family
+def test_the_quick_pricer_finds_a_duty_that_only_its_favours_make_worth_having(family):
+    rng = np.random.default_rng(3)
+    for case in cases(family):
+        network, work = compiled(case)
+        listed, rows = every_duty(work, network, case.rules, 100_000), len(work.heads)
+        for duty in (listed[column] for column in rng.permutation(len(listed))[:3]):
+            favours, slot = Favours.none(rows, 2), rng.integers(2)
+            favours.before[duty, slot], favours.bonuses[duty, slot] = [OPENING, *duty[:-1]], 2.0
+            prices = Prices(np.full(rows, -1.0), np.full(len(work.variants), len(duty) - 0.5), 0.0, favours)
+            assert {tuple(listed[j]) for j in np.flatnonzero(prices.reduced_costs(listed) < 0)} == {tuple(duty)}
+            found = Pool.of([job() for job in PricedSource(work, Reach.of(case.rules)).searches(prices, rng, 1)])
+            assert {tuple(found[j]) for j in range(len(found))} == {tuple(duty)}, str(case)
 
 
 @every_family

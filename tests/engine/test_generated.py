@@ -1,6 +1,7 @@
 """The optimiser on plain pools of columns."""
 
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -9,8 +10,11 @@ from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.generated.bounding import Proof
 from crewplan.optimize.generated.chains import Chains
 from crewplan.optimize.generated.crossing import crossed
-from crewplan.optimize.generated.diving import Style, dive
+from crewplan.optimize.generated.diving import Style, bound_around, dive
+from crewplan.optimize.generated.favours import OPENING
 from crewplan.optimize.generated.generation import Crew, converge
+from crewplan.optimize.generated.hardening import harden
+from crewplan.optimize.generated.leaning import Leaning
 from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.problem import Objective, Problem, Quotas
@@ -97,15 +101,71 @@ def test_crossing_gives_the_best_partition_that_two_hold_between_them(seed):
     assert mixed.costs.sum() == pytest.approx(least)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_squeezing_finds_a_planted_partition_from_single_rows(seed):
-    rng = np.random.default_rng(seed)
+def planted(rng):
     decoys = [rng.choice(ROWS, rng.integers(2, 5), False) for _ in range(120)]
-    pool = pool_of([*np.arange(ROWS)[:, None], *decoys, *np.split(rng.permutation(ROWS), ROWS // 4)])
-    search = search_in(pool, Pool.empty(), fewest=ROWS // 4)
-    squeeze(search, Crew(rng, Deadline()), 5000, 0.02)
+    return [*np.arange(ROWS)[:, None], *decoys, *np.split(rng.permutation(ROWS), ROWS // 4)]
+
+
+@pytest.mark.parametrize("method", [squeeze, harden])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_planted_partition_is_found_from_single_rows(seed, method):
+    rng = np.random.default_rng(seed)
+    search = search_in(pool_of(planted(rng)), Pool.empty(), fewest=ROWS // 4)
+    method(search, Crew(rng, Deadline()), 5000, 0.02)
     assert len(search.best) == ROWS // 4
     assert sorted(search.best.rows) == list(range(ROWS))
+
+
+ODD_CYCLE = [[0], [1], [2], [0, 1], [1, 2], [0, 2]]
+"""The LP covers it with three halves."""
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_hardening_gets_past_stubborn_and_impossible_rows_and_ends_the_same_each_time(threads):
+    def hardened():
+        rng = np.random.default_rng(0)
+        # No column holds row 3.
+        search = search_in(pool_of([*ODD_CYCLE, *(column + 4 for column in planted(rng))]), Pool.empty())
+        with ThreadPoolExecutor(threads) as executor:
+            harden(search, Crew(rng, Deadline(), threads, executor if threads > 1 else None), 400, 0.02)
+        return [search.best[column].tolist() for column in range(len(search.best))]
+
+    columns = hardened()
+    assert len(columns) == 2 + ROWS // 4
+    assert sorted(itertools.chain(*columns)) == [0, 1, 2, *range(4, ROWS + 4)]
+    assert hardened() == columns
+
+
+def test_hardening_out_of_time_keeps_the_solution_whole():
+    rng = np.random.default_rng(0)
+    search = search_in(pool_of(planted(rng)), Pool.empty())
+    harden(search, Crew(rng, Deadline(0.0)), 400, 0.02)
+    assert sorted(search.best.rows) == list(range(ROWS))
+
+
+def test_binding_around_rows_settles_them_and_no_others():
+    search = search_in(pool_of([*ODD_CYCLE, *(np.array(column) + 3 for column in ODD_CYCLE)]), Pool.empty())
+    crew, chains = Crew(np.random.default_rng(0), Deadline()), Chains(6)
+    converge(search.root, crew, 1e-5, 300)
+    master = bound_around(search.root, chains, np.arange(6) < 3, crew)
+    assert (search.root.value, master.value) == pytest.approx((3, 3.5), abs=0.02)
+    assert chains.first[2:].tolist() == [3, 4, 5]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_leaning_makes_the_lp_nearer_to_whole_and_charges_nothing_for_leading_pairs(seed):
+    master, crew = random_master(seed)
+    free, pressed = Leaning.of(master), Leaning.of(master)
+    for _ in range(60):
+        free.solve(np.zeros(ROWS), crew.random)
+        pressed.solve(np.full(ROWS, 0.3), crew.random)
+    assert pressed.lead.mean() > free.lead.mean() + 0.05
+    pool, (before, bonuses) = pressed.master.pool, pressed.favours
+    plain = pool.costs - pool.sums(pressed.mean_duals)
+    for column, charge in enumerate(pressed.prices.reduced_costs(pool) - plain):
+        passes = zip([OPENING, *pool[column]], pool[column], strict=False)
+        wanted = sum(bonuses[row].max() - bonuses[row][before[row] == previous].sum() for previous, row in passes)
+        assert charge == pytest.approx(wanted, abs=1e-9)
 
 
 @pytest.mark.parametrize(("columns", "proven"), [([[0], [1], [3]], True), ([[0], [1], [3], [1, 2]], False)])

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable
 
-from crewplan.optimize.generated.diving import Style, rival_dives
+from crewplan.optimize.generated.diving import RIVAL_ROWS, Style, rival_dives
 from crewplan.optimize.generated.generation import Crew
+from crewplan.optimize.generated.hardening import harden
 from crewplan.optimize.generated.improving import improve
 from crewplan.optimize.generated.problem import COST_SHARE
 from crewplan.optimize.generated.search import Search
@@ -101,5 +102,9 @@ def _save_columns(search: Search, crew: Crew, patience: float) -> None:
             if search.count_proven:
                 return
         squeeze(search, crew.for_share(0.4), 2 * PATIENCE, COST_SHARE)
-    if not search.count_proven:
+    count = len(search.best)
+    if not search.count_proven and search.row_count <= RIVAL_ROWS and not len(search.problem.quotas):
+        harden(search, crew.for_share(0.85), patience / 3, COST_SHARE / 10)
+    # Squeezing adds little to what hardening gains.
+    if not search.count_proven and len(search.best) == count:
         squeeze(search, crew.for_share(0.88), patience, COST_SHARE / 10)

@@ -14,9 +14,9 @@ from functools import partial
 import numpy as np
 
 from crewplan._jit import jit
-from crewplan.optimize.columns import Floats, Ints
+from crewplan.optimize.columns import Flags, Floats, Ints
 from crewplan.optimize.generated.chains import Chains
-from crewplan.optimize.generated.generation import Crew, generate
+from crewplan.optimize.generated.generation import Crew, converge, generate
 from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool, Rows
 
@@ -77,6 +77,28 @@ def rival_dives(master: Master, crew: Crew, style: Style, most: int) -> Iterator
             yield from filter(None, crew.run([partial(dive, master, crew.solo(), style) for _ in range(crew.threads)]))
 
 
+def bound_around(master: Master, chains: Chains, rows: Flags, crew: Crew) -> Master:
+    """A dive that binds only the pairs into and out of `rows`, one doubtful pair at a time. `chains` keeps track."""
+    marked = np.zeros(len(chains.next), np.bool_)
+    marked[chains.first[rows]] = marked[chains.last[rows]] = True
+    master = master.copy()
+    while not crew.out_of_time():
+        support = _Support.of(master)
+        touching = marked[chains.last[support.firsts]] | marked[chains.first[support.seconds]]
+        ranked = np.flatnonzero(touching & (support.flows > 0.3))
+        if len(ranked) == 0:
+            break
+        ranked = ranked[np.argsort(-support.flows[ranked], kind="stable")]
+        joins, everything = support.settle(ranked, 1, 0.95, math.inf)[1], np.ones(master.row_count, np.bool_)
+        chains.restrict(everything, joins)
+        master = master.restricted(everything, joins, master.quotas)
+        master.add(master.source.alone())
+        for _ in range(2):
+            generate(master, crew, updates=20)
+    converge(master, crew, 2e-4, 30)
+    return master
+
+
 def _affordable_pace(pace: float, step_seconds: float, crew: Crew) -> float:
     """Steps shrink with the rows, so all the rest take about `1 / pace` times this one, and some more."""
     needed = 2 * step_seconds / max(crew.deadline.remaining, 1e-3)
@@ -86,26 +108,49 @@ def _affordable_pace(pace: float, step_seconds: float, crew: Crew) -> float:
 
 
 def _decide(master: Master, style: Style, pace: float, positions: Floats, at_once: bool) -> tuple[Ints, Ints]:
-    row_count = master.row_count
-    used = np.flatnonzero(master.amounts > 1e-4)
-    used = used[np.argsort(-master.amounts[used], kind="stable")]
-    support, amounts = master.pool.take(used), master.amounts[used]
-    rows, owners = support.rows, support.owners
-    passes, passers = support.pairs()
-    pairs, which = np.unique(passes @ [row_count, 1], return_inverse=True)
-    firsts, seconds = np.divmod(pairs, row_count)
-    cover = np.maximum(np.bincount(rows, amounts[owners], row_count), 1.0)
-    flows = np.bincount(which, amounts[passers], len(pairs)) / np.maximum(cover[firsts], cover[seconds])
-    merit = np.where(flows > 0.1, flows - style.sweep * positions[seconds], flows - 2 * style.sweep - 1)
+    support = _Support.of(master)
+    flows = support.flows
+    merit = np.where(flows > 0.1, flows - style.sweep * positions[support.seconds], flows - 2 * style.sweep - 1)
     ranked = np.argsort(-np.where(flows >= style.sure, 2 + flows, merit), kind="stable")
-    wanted = max(int(pace * (row_count - amounts.sum())), 2)
-    by_row = np.argsort(rows, kind="stable")
-    row_starts = np.searchsorted(rows[by_row], np.arange(row_count + 1))
-    whole, joins = _settle(
-        *(support.starts, rows, amounts, row_starts, by_row, owners),
-        *(firsts[ranked], seconds[ranked], flows[ranked], wanted, style.sure, 0.0 if at_once else SURE),
-    )
-    return used[whole], joins
+    wanted = max(int(pace * (master.row_count - support.amounts.sum())), 2)
+    return support.settle(ranked, wanted, style.sure, 0.0 if at_once else SURE)
+
+
+@dataclass(frozen=True)
+class _Support:
+    """The columns that the LP uses, the largest first, and the flow on their pairs."""
+
+    row_count: int
+    used: Ints
+    columns: Pool
+    amounts: Floats
+    firsts: Ints
+    seconds: Ints
+    flows: Floats
+
+    @staticmethod
+    def of(master: Master) -> "_Support":
+        row_count = master.row_count
+        used = np.flatnonzero(master.amounts > 1e-4)
+        used = used[np.argsort(-master.amounts[used], kind="stable")]
+        columns, amounts = master.pool.take(used), master.amounts[used]
+        passes, passers = columns.pairs()
+        pairs, which = np.unique(passes @ [row_count, 1], return_inverse=True)
+        firsts, seconds = np.divmod(pairs, row_count)
+        cover = np.maximum(np.bincount(columns.rows, amounts[columns.owners], row_count), 1.0)
+        flows = np.bincount(which, amounts[passers], len(pairs)) / np.maximum(cover[firsts], cover[seconds])
+        return _Support(row_count, used, columns, amounts, firsts, seconds, flows)
+
+    def settle(self, ranked: Ints, wanted: int, sure_pair: float, sure_column: float) -> tuple[Ints, Ints]:
+        """The master's columns to take, and those of the `ranked` pairs to bind."""
+        rows = self.columns.rows
+        by_row = np.argsort(rows, kind="stable")
+        row_starts = np.searchsorted(rows[by_row], np.arange(self.row_count + 1))
+        whole, joins = _settle(
+            *(self.columns.starts, rows, self.amounts, row_starts, by_row, self.columns.owners),
+            *(self.firsts[ranked], self.seconds[ranked], self.flows[ranked], wanted, sure_pair, sure_column),
+        )
+        return self.used[whole], joins
 
 
 @jit

@@ -80,9 +80,13 @@ class Master:
 
     def eliminate(self) -> None:
         """Drop the unused columns of highest reduced cost."""
-        room = COLUMNS_PER_ROW * self.row_count + 200
-        if len(self.pool) > 1.2 * room:
-            reduced = np.where(self.amounts > 0, -np.inf, self.prices.reduced_costs(self.pool))
+        if len(self.pool) > 1.2 * (COLUMNS_PER_ROW * self.row_count + 200):
+            self.keep_best(self.prices.reduced_costs(self.pool), COLUMNS_PER_ROW)
+
+    def keep_best(self, reduced: Floats, per_row: int) -> None:
+        room = per_row * self.row_count + 200
+        if len(self.pool) > room:
+            reduced = np.where(self.amounts > 0, -np.inf, reduced)
             kept = reduced <= np.partition(reduced, room)[room]
             self.pool, self.amounts = self.pool.take(kept), self.amounts[kept]
 

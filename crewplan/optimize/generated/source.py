@@ -8,6 +8,7 @@ import numpy as np
 
 from crewplan.optimize.columns import Flags, Floats, Ints
 from crewplan.optimize.deadline import Deadline
+from crewplan.optimize.generated.favours import Favours
 from crewplan.optimize.generated.pool import Pool
 
 
@@ -18,9 +19,12 @@ class Prices:
     duals: Floats
     offsets: Floats
     weight: float
+    favours: Favours | None = None
+    """These come off too. They are for `searches`: no source need heed them when it certifies or lists."""
 
     def reduced_costs(self, pool: Pool) -> Floats:
-        return self.offsets[pool.kinds] + self.weight * pool.costs - pool.sums(self.duals)
+        reduced = self.offsets[pool.kinds] + self.weight * pool.costs - pool.sums(self.duals)
+        return reduced if self.favours is None else reduced - self.favours.earned_by(pool)
 
 
 @dataclass(frozen=True)

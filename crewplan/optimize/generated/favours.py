@@ -1,0 +1,38 @@
+"""Bonuses for reaching a row from certain others."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crewplan._jit import jit
+from crewplan.optimize.columns import Floats, Ints
+from crewplan.optimize.generated.pool import Pool, Rows
+
+NOBODY, OPENING = -1, -2
+"""In place of a row: an empty slot, and the start of a column."""
+
+
+class Favours(NamedTuple):
+    """A column in which `row` directly follows `before[row, slot]` is cheaper by `bonuses[row, slot]`."""
+
+    before: Ints
+    bonuses: Floats
+
+    @staticmethod
+    def none(row_count: int, slots: int = 0) -> "Favours":
+        return Favours(np.full((row_count, slots), NOBODY), np.zeros((row_count, slots)))
+
+    def earned_by(self, pool: Pool) -> Floats:
+        return _earned(pool.starts, pool.rows, self.before, self.bonuses)
+
+
+@jit
+def _earned(starts: Ints, rows: Rows, before: Ints, bonuses: Floats) -> Floats:
+    earned = np.zeros(len(starts) - 1)
+    for column in range(len(earned)):
+        previous = OPENING
+        for row in rows[starts[column] : starts[column + 1]]:
+            for slot in range(before.shape[1]):
+                earned[column] += bonuses[row, slot] * (before[row, slot] == previous)
+            previous = row
+    return earned
