@@ -10,6 +10,8 @@ from benchmarks.city import cases, reporting
 from benchmarks.city.measuring import measure
 
 COMPARED = ("cairns", "hart", "mta_staten", "mta_busco")
+LONGER_BASELINES = {"hart": 780.0}
+"""Seconds, where the case's own limit is under ten times what crewplan needs to come within 1%."""
 DEMO = Path(__file__).resolve().parents[2] / "data" / "demo_feed.zip"
 
 
@@ -42,7 +44,8 @@ def main() -> None:
             (r["case"], r["method"], r["threads"]) == (case.name, method, threads) for r in _read(log)
         ):
             warm = warm or _compile(options.out)
-            result = measure(case, method, threads, min(case.limit, options.max_limit))
+            limit = LONGER_BASELINES.get(case.name, case.limit) if group == "baselines" else case.limit
+            result = measure(case, method, threads, min(limit, options.max_limit))
             with log.open("a") as file:
                 print(json.dumps(result), file=file)
             print({key: value for key, value in result.items() if key != "course"}, file=sys.stderr, flush=True)

@@ -32,15 +32,19 @@ STUBBORN = 0.4
 """The mean doubt of a stubborn row."""
 MOST_TRIALS, TELLING = 3, 0.05
 """Another trial follows if binding raised the LP by this much."""
-WEAKEST, STRONGEST, GROWTH = 0.003, 0.03, 0.012
-SETTING = 300
+WEAKEST, STRONGEST, GROWTH = 0.003, 0.03, 0.025
+SETTING = 200
 """For so many rounds the strength grows at half its pace."""
-SHORT, OVER, CYCLE = 0.3, 0.2, 300
+SHORT, OVER, CYCLE = 0.2, 0.35, 100
 """Over each cycle of rounds, the LP is steered from this far below the count wanted to this far above."""
+AMBITION, YIELDING = 0.6, 450
+"""The count wanted first closes this share of the gap to the LP. It rises by one in so many rounds, while it can."""
 RISE, FADE = 0.03, 0.001
 """Each round a row's own strength gains this times its doubt, and loses this share."""
 NEARLY_WHOLE = 0.015
 """The share of the flow off the leading pairs, below which every few solutions are rounded."""
+MEMORY = 0.003
+"""The weight of the latest round in a row's usual doubt."""
 FIRST_PATIENCE = 1200
 """Until it has saved a column it gives up sooner, to leave time for other means."""
 MOST_IN_FLIGHT = 3
@@ -93,18 +97,21 @@ class _Hardening:
         """Goes on until the search is over or rows prove stubborn after all, and returns those."""
         leaning, scales, strength = Leaning.of(self.root), self._scales(), WEAKEST
         own, usual_doubt = np.zeros((2, len(scales)))
+        best, fewest = len(self.search.best), self.search.fewest - self.search.left_out
+        goal = max(math.floor(best - AMBITION * (best - self.root.amounts.sum())), fewest)
         with closing(_rounds(leaning, self.crew)) as rounds:
             for number in rounds:
                 self.rounds_left -= 1
                 leaning.solve(strength * (scales + own), self.crew.random)
-                strength = min(strength * math.exp(GROWTH * self._push(leaning, number)), STRONGEST)
+                wanted = min(goal + number // YIELDING, len(self.search.best) - 1)
+                strength = min(strength * math.exp(GROWTH * _push(leaning, wanted, number)), STRONGEST)
                 if number > 0.7 * SETTING:
                     own = (1 - FADE) * own + RISE * leaning.doubt
                 unsettled = 1 - leaning.lead.mean()
                 if unsettled < NEARLY_WHOLE and number % 4 == 0:
                     self._offer_rounded(leaning)
                 if unsettled < NEARLY_WHOLE / 2:
-                    usual_doubt += 0.006 * (leaning.doubt - usual_doubt)
+                    usual_doubt += MEMORY * (leaning.doubt - usual_doubt)
                 if self.over or usual_doubt.max() > STUBBORN:
                     break
         return usual_doubt > STUBBORN / 2
@@ -112,11 +119,6 @@ class _Hardening:
     def _scales(self) -> Floats:
         """Rows of high dual have more to lose by a poor pair, and are pressed to settle sooner."""
         return np.sqrt(self.root.duals / max(self.root.duals.mean(), 1e-9) + 0.05)
-
-    def _push(self, leaning: Leaning, number: int) -> float:
-        """From -1 to 1: whether the LP has columns to spare, and so can bear more strength."""
-        wanted = len(self.search.best) - 1 - SHORT + (SHORT + OVER) * (max(number - SETTING, 0) % CYCLE) / CYCLE
-        return float(np.clip((wanted - leaning.master.amounts.sum()) / SHORT, -1, 0.5 if number < SETTING else 1))
 
     def _offer_rounded(self, leaning: Leaning) -> None:
         """The columns that are nearest to whole, and a dive for the rows that they leave."""
@@ -135,6 +137,12 @@ class _Hardening:
         self.search.offer(self.chains.expanded(Pool.of(parts)), "hardening")
         if len(self.search.best) < count:
             self.rounds_left = self.patience
+
+
+def _push(leaning: Leaning, wanted: int, number: int) -> float:
+    """From -1 to 1: whether the LP has columns to spare, and so can bear more strength."""
+    aim = wanted - SHORT + (SHORT + OVER) * (max(number - SETTING, 0) % CYCLE) / CYCLE
+    return float(np.clip((aim - leaning.master.amounts.sum()) / SHORT, -1, 0.5 if number < SETTING else 1))
 
 
 def _rounds(leaning: Leaning, crew: Crew) -> Generator[int, None, None]:
