@@ -14,7 +14,7 @@ from crewplan.optimize.generated.diving import Style, bound_around, dive
 from crewplan.optimize.generated.favours import OPENING
 from crewplan.optimize.generated.generation import Crew, converge
 from crewplan.optimize.generated.hardening import harden
-from crewplan.optimize.generated.leaning import Leaning
+from crewplan.optimize.generated.leaning import THOROUGH, Leaning
 from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import Pool
 from crewplan.optimize.generated.problem import Objective, Problem, Quotas
@@ -157,8 +157,8 @@ def test_leaning_makes_the_lp_nearer_to_whole_and_charges_nothing_for_leading_pa
     master, crew = random_master(seed)
     free, pressed = Leaning.of(master), Leaning.of(master)
     for _ in range(60):
-        free.solve(np.zeros(ROWS), crew.random)
-        pressed.solve(np.full(ROWS, 0.3), crew.random)
+        free.solve(np.zeros(ROWS), crew.random, THOROUGH)
+        pressed.solve(np.full(ROWS, 0.3), crew.random, THOROUGH)
     assert pressed.lead.mean() > free.lead.mean() + 0.05
     pool, (before, bonuses) = pressed.master.pool, pressed.favours
     plain = pool.costs - pool.sums(pressed.mean_duals)

@@ -29,10 +29,14 @@ class Favours(NamedTuple):
 @jit
 def _earned(starts: Ints, rows: Rows, before: Ints, bonuses: Floats) -> Floats:
     earned = np.zeros(len(starts) - 1)
-    for column in range(len(earned)):
-        previous = OPENING
-        for row in rows[starts[column] : starts[column + 1]]:
-            for slot in range(before.shape[1]):
-                earned[column] += bonuses[row, slot] * (before[row, slot] == previous)
-            previous = row
+    for slot in range(before.shape[1]):
+        # Flat copies and unsigned numbers index several times faster.
+        favoured, bonus = before[:, slot].astype(np.int32), bonuses[:, slot].copy()
+        for column in range(len(earned)):
+            previous, total = OPENING, 0.0
+            for entry in range(np.uint64(starts[column]), np.uint64(starts[column + 1])):
+                row = np.uint32(rows[entry])
+                total += bonus[row] * (favoured[row] == previous)
+                previous = rows[entry]
+            earned[column] += total
     return earned

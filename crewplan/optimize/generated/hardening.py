@@ -13,6 +13,7 @@ from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, wait
 from contextlib import closing
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 
@@ -22,27 +23,34 @@ from crewplan.optimize.columns import Flags, Floats
 from crewplan.optimize.generated.chains import Chains
 from crewplan.optimize.generated.diving import Style, bound_around, dive
 from crewplan.optimize.generated.generation import Crew, converge, generate
-from crewplan.optimize.generated.leaning import Leaning
+from crewplan.optimize.generated.leaning import HASTY, THOROUGH, Leaning
+from crewplan.optimize.generated.master import Master
 from crewplan.optimize.generated.pool import NO_JOINS, Pool
 from crewplan.optimize.generated.search import Search
 
 TRIAL = (*np.geomspace(0.006, 0.08, 45), *[0.08] * 55)
 """The strength in each round of a trial. Doubt is judged over its second half."""
-STUBBORN = 0.4
-"""The mean doubt of a stubborn row."""
+STUBBORN, CONFIRMED = 0.4, 0.1
+"""The mean doubt of a stubborn row in one of two trials, and in the other. A single trial blames some rows by chance."""
+RIVALS = 4
+"""So many ways to bind stubborn rows are tried. They differ by a good part of a column."""
 MOST_TRIALS, TELLING = 3, 0.05
 """Another trial follows if binding raised the LP by this much."""
 WEAKEST, STRONGEST, GROWTH = 0.003, 0.03, 0.025
 SETTING = 200
 """For so many rounds the strength grows at half its pace."""
-SHORT, OVER, CYCLE = 0.2, 0.35, 100
+SHORT, OVER, CYCLE, FULL_PUSH = 0.1, 0.25, 100, 0.2
 """Over each cycle of rounds, the LP is steered from this far below the count wanted to this far above."""
 AMBITION, YIELDING = 0.6, 450
 """The count wanted first closes this share of the gap to the LP. It rises by one in so many rounds, while it can."""
-RISE, FADE = 0.03, 0.001
+RISE, FADE = 0.1, 0.02
 """Each round a row's own strength gains this times its doubt, and loses this share."""
 NEARLY_WHOLE = 0.015
 """The share of the flow off the leading pairs, below which every few solutions are rounded."""
+TAKEN = 0.85
+"""Rounding keeps the columns above this amount. Keeping all above a half succeeds half as often."""
+ROUNDING_LOSS = 0.1
+"""Rounding adds at least about this many columns for each column's worth of that flow."""
 MEMORY = 0.003
 """The weight of the latest round in a row's usual doubt."""
 FIRST_PATIENCE = 1200
@@ -79,19 +87,30 @@ class _Hardening:
     def bind(self, stubborn: Flags) -> float:
         """Returns what that adds to the LP's value."""
         before = self.root.value
-        if not self.over:
-            self.root = bound_around(self.root, self.chains, stubborn, self.crew)
+        if stubborn.any() and not self.over:
+            rivals = self.crew.run([partial(self._bound, stubborn, self.crew.solo()) for _ in range(RIVALS)])
+            self.root, self.chains = min(rivals, key=lambda rival: rival[0].value)
         return self.root.value - before
+
+    def _bound(self, stubborn: Flags, crew: Crew) -> tuple[Master, Chains]:
+        chains = deepcopy(self.chains)
+        return bound_around(self.root, chains, stubborn, crew), chains
 
     def try_quickly(self) -> Flags:
         """Returns the stubborn rows."""
-        leaning, scales, doubts = Leaning.of(self.root), self._scales(), deque[Floats](maxlen=len(TRIAL) // 2)
-        with closing(_rounds(leaning, self.crew)) as rounds:
+        leanings = [Leaning.of(self.root) for _ in range(2)]
+        doubts = self.crew.run([partial(self._trial, leaning, self.crew.solo()) for leaning in leanings])
+        for leaning in leanings:
+            self._offer_rounded(leaning)
+        return (np.maximum(*doubts) > STUBBORN) & (np.minimum(*doubts) > CONFIRMED)
+
+    def _trial(self, leaning: Leaning, crew: Crew) -> Floats:
+        scales, doubts = self._scales(), deque[Floats](maxlen=len(TRIAL) // 2)
+        with closing(_rounds(leaning, crew)) as rounds:
             for strength, _ in zip(TRIAL, rounds, strict=False):
-                leaning.solve(strength * scales, self.crew.random)
+                leaning.solve(strength * scales, crew.random, HASTY)
                 doubts.append(leaning.doubt)
-        self._offer_rounded(leaning)
-        return sum(doubts, np.zeros(len(scales))) > STUBBORN * len(doubts)
+        return sum(doubts, np.zeros(len(scales))) / max(len(doubts), 1)
 
     def set_slowly(self) -> Flags:
         """Goes on until the search is over or rows prove stubborn after all, and returns those."""
@@ -102,19 +121,26 @@ class _Hardening:
         with closing(_rounds(leaning, self.crew)) as rounds:
             for number in rounds:
                 self.rounds_left -= 1
-                leaning.solve(strength * (scales + own), self.crew.random)
-                wanted = min(goal + number // YIELDING, len(self.search.best) - 1)
-                strength = min(strength * math.exp(GROWTH * _push(leaning, wanted, number)), STRONGEST)
+                leaning.solve(strength * (scales + own), self.crew.random, THOROUGH)
+                wanted = min(goal + max(number - SETTING, 0) / YIELDING, len(self.search.best) - 1)
+                count, unsettled = self._count(leaning), 1 - leaning.lead.mean()
+                strength = min(strength * math.exp(GROWTH * _push(count, wanted, number)), STRONGEST)
                 if number > 0.7 * SETTING:
                     own = (1 - FADE) * own + RISE * leaning.doubt
-                unsettled = 1 - leaning.lead.mean()
-                if unsettled < NEARLY_WHOLE and number % 4 == 0:
+                promising = count * (1 + ROUNDING_LOSS * unsettled) < len(self.search.best) - 0.5
+                if promising and unsettled < NEARLY_WHOLE and number % 4 == 0:
                     self._offer_rounded(leaning)
                 if unsettled < NEARLY_WHOLE / 2:
                     usual_doubt += MEMORY * (leaning.doubt - usual_doubt)
                 if self.over or usual_doubt.max() > STUBBORN:
                     break
         return usual_doubt > STUBBORN / 2
+
+    def _count(self, leaning: Leaning) -> float:
+        """The columns that the LP uses, and the worth of the cover that its descent still lacks."""
+        master, worth = leaning.master, self.root.duals * (self.root.duals < self.root.ceiling)
+        used = master.amounts > 0
+        return float(master.amounts.sum() + worth.sum() - master.amounts[used] @ master.pool.take(used).sums(worth))
 
     def _scales(self) -> Floats:
         """Rows of high dual have more to lose by a poor pair, and are pressed to settle sooner."""
@@ -124,7 +150,7 @@ class _Hardening:
         """The columns that are nearest to whole, and a dive for the rows that they leave."""
         pool, amounts, crew = leaning.master.pool, leaning.master.amounts, self.crew.solo()
         left, taken = np.ones(self.root.row_count, np.bool_), np.zeros(len(pool), np.bool_)
-        for column in np.argsort(-amounts, kind="stable")[: np.sum(amounts > 0.5)]:
+        for column in np.argsort(-amounts, kind="stable")[: np.sum(amounts > TAKEN)]:
             if left[pool[column]].all():
                 left[pool[column]], taken[column] = False, True
         parts, count = [pool.take(taken)], len(self.search.best)
@@ -139,10 +165,10 @@ class _Hardening:
             self.rounds_left = self.patience
 
 
-def _push(leaning: Leaning, wanted: int, number: int) -> float:
+def _push(count: float, wanted: float, number: int) -> float:
     """From -1 to 1: whether the LP has columns to spare, and so can bear more strength."""
     aim = wanted - SHORT + (SHORT + OVER) * (max(number - SETTING, 0) % CYCLE) / CYCLE
-    return float(np.clip((aim - leaning.master.amounts.sum()) / SHORT, -1, 0.5 if number < SETTING else 1))
+    return float(np.clip((aim - count) / FULL_PUSH, -1, 0.5 if number < SETTING else 1))
 
 
 def _rounds(leaning: Leaning, crew: Crew) -> Generator[int, None, None]:

@@ -22,13 +22,24 @@ Numbers = NDArray[np.uint32]
 
 SLOTS = 2
 """Pricing is told of this many pairs to a row. The others have next to no bonus."""
-NEAR, NEARER, NEAREST = 0.02, 0.006, 0.0006
-"""Unused columns count below these reduced costs: in a round, until the charges change, and until the duals do."""
-COLUMNS_PER_ROW = 4
-CHARGES, UPDATES, SWEEPS = 7, 3, 7
-"""A round sets the charges so often, the duals so often for each, and sweeps the columns so often for each of those."""
+NEARER, NEAREST = 0.006, 0.0006
+"""Unused columns count below these reduced costs: until the charges change, and until the duals do."""
+UPDATES, SWEEPS = 3, 7
+"""The duals are set so often for each setting of the charges, and the columns swept so often for each of those."""
 SMOOTHING = 0.05
 """Pricing sees a running mean of the duals. Their swings would draw all new columns to a few rows."""
+
+
+class Effort(NamedTuple):
+    """Of one round."""
+
+    near: float  # unused columns count below this reduced cost
+    columns_per_row: int
+    charges: int  # how often they are set
+    dual_step: float  # as a share of the strength
+
+
+HASTY, THOROUGH = Effort(0.02, 4, 7, 0.5), Effort(0.02, 7, 12, 0.25)
 
 
 class Passes(NamedTuple):
@@ -63,18 +74,19 @@ class Leaning:
         """By row, from 0 when one pair has all its flow to 1 when it has half."""
         return 4 * self.lead * (1 - self.lead)
 
-    def solve(self, strengths: Floats, random: np.random.Generator) -> None:
+    def solve(self, strengths: Floats, random: np.random.Generator, effort: Effort) -> None:
         master = self.master
         reduced = np.where(master.amounts > 0, -np.inf, self._prices(master.duals).reduced_costs(master.pool))
-        near = random.permutation(np.flatnonzero(reduced < NEAR))
+        near = random.permutation(np.flatnonzero(reduced < effort.near))
         columns, amounts = master.pool.take(near), master.amounts[near]
         passes = Passes(*_numbered(columns.starts, columns.rows, master.row_count))
-        duals = master.duals, self.mean_duals, master.ceiling, GENTLE + strengths / 2
-        flows = _descend(passes, master.objective.of(columns), amounts, *duals, strengths)
+        duals = master.duals, self.mean_duals, master.ceiling, GENTLE + effort.dual_step * strengths
+        flows = _descend(passes, master.objective.of(columns), amounts, *duals, strengths, effort.charges)
         master.amounts[near] = amounts
         before, shares = _leaders(passes, flows, master.row_count)
         self.favours, self.lead = Favours(before, strengths[:, None] * shares**3), shares[:, 0]
-        master.keep_best(reduced, COLUMNS_PER_ROW)
+        if len(master.pool) > 1.1 * effort.columns_per_row * master.row_count:
+            master.keep_best(reduced, effort.columns_per_row)
 
     def _prices(self, duals: Floats) -> Prices:
         plain = self.master.prices
@@ -114,6 +126,7 @@ def _descend(
     ceiling: Floats,
     rho: Floats,
     strengths: Floats,
+    settings: int,
 ) -> Floats:
     """Improve `amounts`, `duals` and `mean_duals` in place. Returns each pair's share of its second row's cover."""
     starts, rows, count = passes.starts, passes.rows, len(costs)
@@ -125,7 +138,7 @@ def _descend(
     clipped, charged = np.minimum(trial, ceiling), np.empty(count)
     live, moving = np.empty(count, np.uint32), np.empty(count, np.uint32)
     flows = np.zeros(len(passes.firsts))
-    for _ in range(CHARGES):
+    for _ in range(settings):
         flows = _flows(passes, amounts, len(duals))
         charges, live_count = _charges(passes, flows, strengths), 0
         for column in range(count):

@@ -106,8 +106,9 @@ def _take(starts: Ints, rows: Rows, index: Ints) -> tuple[Ints, Rows]:
         new_starts[new + 1] = new_starts[new] + starts[old + 1] - starts[old]
     new_rows = np.empty(new_starts[-1], np.int32)
     for new, old in enumerate(index):
-        for offset in range(starts[old + 1] - starts[old]):
-            new_rows[new_starts[new] + offset] = rows[starts[old] + offset]
+        to, start = np.uint64(new_starts[new]), np.uint64(starts[old])
+        for offset in range(np.uint64(starts[old + 1] - starts[old])):
+            new_rows[to + offset] = rows[start + offset]
     return new_starts, new_rows
 
 
@@ -115,8 +116,10 @@ def _take(starts: Ints, rows: Rows, index: Ints) -> tuple[Ints, Rows]:
 def _sums(starts: Ints, rows: Rows, by_row: Floats) -> Floats:
     sums = np.zeros(len(starts) - 1)
     for column in range(len(sums)):
-        for entry in range(starts[column], starts[column + 1]):
-            sums[column] += by_row[rows[entry]]
+        total = 0.0
+        for entry in range(np.uint64(starts[column]), np.uint64(starts[column + 1])):
+            total += by_row[np.uint32(rows[entry])]
+        sums[column] = total
     return sums
 
 
@@ -124,8 +127,10 @@ def _sums(starts: Ints, rows: Rows, by_row: Floats) -> Floats:
 def _fingerprints(starts: Ints, rows: Rows, salts: Ints) -> Ints:
     marks = np.zeros(len(starts) - 1, np.int64)
     for column in range(len(marks)):
-        for entry in range(starts[column], starts[column + 1]):
-            marks[column] ^= salts[rows[entry]]
+        mark = 0
+        for entry in range(np.uint64(starts[column]), np.uint64(starts[column + 1])):
+            mark ^= salts[np.uint32(rows[entry])]
+        marks[column] = mark
     return marks
 
 
