@@ -10,7 +10,7 @@ from benchmarks.city import cases, reporting
 from benchmarks.city.measuring import measure
 
 COMPARED = ("cairns", "hart", "mta_staten", "mta_busco")
-LONGER_BASELINES = {"hart": 780.0}
+LONGER_BASELINES = {"hart": 600.0}
 """Seconds, where the case's own limit is under ten times what crewplan needs to come within 1%."""
 DEMO = Path(__file__).resolve().parents[2] / "data" / "demo_feed.zip"
 

@@ -31,7 +31,7 @@ from crewplan.optimize.generated.search import Search
 TRIAL = (*np.geomspace(0.006, 0.08, 45), *[0.08] * 55)
 """The strength in each round of a trial. Doubt is judged over its second half."""
 STUBBORN, CONFIRMED = 0.4, 0.1
-"""The mean doubt of a stubborn row in one of two trials, and in the other. A single trial blames some rows by chance."""
+"""The mean doubt of a stubborn row in one of two trials, and in the other. One trial blames some rows by chance."""
 RIVALS = 4
 """So many ways to bind stubborn rows are tried. They differ by a good part of a column."""
 MOST_TRIALS, TELLING = 3, 0.05
