@@ -53,8 +53,8 @@ ROUNDING_LOSS = 0.1
 """Rounding adds at least about this many columns for each column's worth of that flow."""
 MEMORY = 0.003
 """The weight of the latest round in a row's usual doubt."""
-FIRST_PATIENCE = 1200
-"""Until it has saved a column it gives up sooner, to leave time for other means."""
+FIRST_PATIENCE, FIRST_SHARE = 1200, 0.45
+"""Until it has saved a column it gives up after these rounds or this share of its time, to leave time for squeezing."""
 MOST_IN_FLIGHT = 3
 FINISH = Style(pace=0.15, rounds=1, sweep=0.0)
 
@@ -72,7 +72,8 @@ def harden(search: Search, crew: Crew, patience: float, cost_share: float) -> No
 
 class _Hardening:
     def __init__(self, search: Search, crew: Crew, cost_share: float, patience: float) -> None:
-        self.search, self.crew, self.patience = search, crew, patience
+        self.search, self.patience = search, patience
+        self.crew, self.patient_crew = crew.for_share(FIRST_SHARE), crew
         self.rounds_left = min(patience, FIRST_PATIENCE)
         self.chains, covered = Chains(search.row_count), search.best.covered(search.row_count)
         self.chains.restrict(covered, NO_JOINS)
@@ -118,7 +119,7 @@ class _Hardening:
         own, usual_doubt = np.zeros((2, len(scales)))
         best, fewest = len(self.search.best), self.search.fewest - self.search.left_out
         goal = max(math.floor(best - AMBITION * (best - self.root.amounts.sum())), fewest)
-        with closing(_rounds(leaning, self.crew)) as rounds:
+        with closing(_rounds(leaning, self.patient_crew)) as rounds:
             for number in rounds:
                 self.rounds_left -= 1
                 leaning.solve(strength * (scales + own), self.crew.random, THOROUGH)
@@ -162,7 +163,7 @@ class _Hardening:
             parts.append((dive(rest, crew, FINISH) or Pool.empty()).renamed(np.flatnonzero(left)))
         self.search.offer(self.chains.expanded(Pool.of(parts)), "hardening")
         if len(self.search.best) < count:
-            self.rounds_left = self.patience
+            self.rounds_left, self.crew = self.patience, self.patient_crew
 
 
 def _push(count: float, wanted: float, number: int) -> float:
