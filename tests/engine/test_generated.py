@@ -2,6 +2,7 @@
 
 import itertools
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -134,6 +135,16 @@ def test_hardening_gets_past_stubborn_and_impossible_rows_and_ends_the_same_each
     assert len(columns) == 2 + ROWS // 4
     assert sorted(itertools.chain(*columns)) == [0, 1, 2, *range(4, ROWS + 4)]
     assert hardened() == columns
+
+
+@pytest.mark.parametrize(("cycles", "binds"), [(5, True), (40, False)])
+def test_hardening_gives_up_where_most_of_many_rows_are_stubborn(monkeypatch, cycles, binds):
+    binding = Mock(wraps=bound_around)
+    monkeypatch.setattr("crewplan.optimize.generated.hardening.bound_around", binding)
+    search = search_in(pool_of([np.array(column) + 3 * n for n in range(cycles) for column in ODD_CYCLE]), Pool.empty())
+    harden(search, Crew(np.random.default_rng(0), Deadline()), 50, 0.02)
+    assert binding.called == binds
+    assert sorted(search.best.rows) == list(range(3 * cycles))
 
 
 def test_hardening_out_of_time_keeps_the_solution_whole():

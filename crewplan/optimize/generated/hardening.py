@@ -32,6 +32,8 @@ TRIAL = (*np.geomspace(0.006, 0.08, 45), *[0.08] * 55)
 """The strength in each round of a trial. Doubt is judged over its second half."""
 STUBBORN, CONFIRMED = 0.4, 0.1
 """The mean doubt of a stubborn row in one of two trials, and in the other. One trial blames some rows by chance."""
+FEW_STUBBORN, STUBBORN_SHARE = 60, 0.1
+"""With more stubborn rows than this number and this share, binding them is just a slow dive, so hardening gives up."""
 RIVALS = 4
 """So many ways to bind stubborn rows are tried. They differ by a good part of a column."""
 MOST_TRIALS, TELLING = 3, 0.05
@@ -88,6 +90,8 @@ class _Hardening:
     def bind(self, stubborn: Flags) -> float:
         """Returns what that adds to the LP's value."""
         before = self.root.value
+        if stubborn.sum() > max(FEW_STUBBORN, STUBBORN_SHARE * len(stubborn)):
+            self.rounds_left = 0
         if stubborn.any() and not self.over:
             rivals = self.crew.run([partial(self._bound, stubborn, self.crew.solo()) for _ in range(RIVALS)])
             self.root, self.chains = min(rivals, key=lambda rival: rival[0].value)
