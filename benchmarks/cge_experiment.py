@@ -17,13 +17,13 @@ import pandas as pd
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from benchmarks.shared_data import DATA
-from crewplan.errors import InputError
+from crewplan.api.graph import enumerate_duties
+from crewplan.common.deadline import Deadline
+from crewplan.common.errors import InputError
 from crewplan.ingest import read_feed, service_day
 from crewplan.optimize.columns import Columns
-from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.paper import column_generation, column_generation_and_elimination
-from crewplan.optimize.solve import solve
-from crewplan.pipeline import enumerate_duties
+from crewplan.optimize.setcover.solve import solve
 
 FEEDS = ("jp_gunmachuo", "atb")
 ROUTE_COUNTS = range(2, 12)

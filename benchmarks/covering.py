@@ -18,11 +18,11 @@ import numpy as np
 
 from benchmarks.covering_instances import Instance, instances
 from benchmarks.covering_peers import PEERS, Answer
+from crewplan.common.deadline import Deadline
 from crewplan.optimize.columns import Columns
-from crewplan.optimize.deadline import Deadline
-from crewplan.optimize.incumbent import Incumbent
-from crewplan.optimize.methods import run_method
-from crewplan.optimize.partitioning.pairs import PairSearch
+from crewplan.optimize.setcover.incumbent import Incumbent
+from crewplan.optimize.setcover.methods import run_method
+from crewplan.optimize.setcover.partitioning.pairs import PairSearch
 
 
 @dataclass

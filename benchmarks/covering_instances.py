@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.shared_data import DATA
 from crewplan.optimize.columns import Columns
-from crewplan.optimize.instances import PARTITIONED, read_instance
+from crewplan.optimize.setcover.instances import PARTITIONED, read_instance
 
 GROUPS = {"small": r"scp[456a-e]\d+", "large": r"scpnr.*|rail.*", "partition": r"spp.*|[crt]\da?"}
 LAYOUTS = {"scp": "scp", "rail": "rail", "spp": "spp", "csplib022": "csplib"}

@@ -9,10 +9,10 @@ import time
 import numpy as np
 
 from benchmarks.covering_instances import instances
+from crewplan.common.deadline import Deadline
 from crewplan.optimize.columns import Columns
-from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.glop import SETTINGS, solve_whole
-from crewplan.optimize.solve import solve
+from crewplan.optimize.setcover.solve import solve
 
 SURVEY = {
     "scpa": (246.8, 247.5, 228.0, 231.4, 234.9),

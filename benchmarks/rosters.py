@@ -13,16 +13,16 @@ import time
 from pathlib import Path
 
 from benchmarks.shared_data import DATA
+from crewplan.api.build_roster import build_roster
+from crewplan.common.deadline import Deadline
 from crewplan.export.roster.view import RosterView
-from crewplan.optimize.deadline import Deadline
 from crewplan.roster.check import Turn, weekly_findings
 from crewplan.roster.files import read_roster
 from crewplan.roster.packing import load_compiled_code
 from crewplan.roster.record import Plans
 from crewplan.roster.weekly import Brief, roster_of
-from crewplan.rostering import build_roster
 from crewplan.rules import load_rules
-from crewplan.rules.model import RosterRules
+from crewplan.rules.roster import RosterRules
 
 FEEDS = ("gltc", "cairns", "hart")
 MOST_SECONDS = 60

@@ -10,9 +10,9 @@ import tempfile
 import time
 from pathlib import Path
 
+from crewplan.api.plan import Plan
 from crewplan.plan.check import summary_totals
 from crewplan.plan.record import Event, PlanRecord
-from crewplan.result import Plan
 
 STAGGER = 60
 

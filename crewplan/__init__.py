@@ -4,26 +4,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from crewplan.errors import InputError
-    from crewplan.optimize.solve import solve
-    from crewplan.pipeline import build, connection_graph
-    from crewplan.result import Plan
-    from crewplan.rostering import Roster, build_roster
+    from crewplan.api.build import build
+    from crewplan.api.build_roster import build_roster
+    from crewplan.api.graph import connection_graph
+    from crewplan.api.plan import Plan
+    from crewplan.api.roster import Roster
+    from crewplan.common.errors import InputError
+    from crewplan.optimize.setcover.solve import solve
     from crewplan.rules import Rules, load_rules
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Plan", "Roster", "Rules", "build", "build_roster", "connection_graph", "load_rules", "solve"]
 
 _MODULE_OF = {
-    "InputError": "errors",
-    "Plan": "result",
-    "Roster": "rostering",
+    "InputError": "common.errors",
+    "Plan": "api.plan",
+    "Roster": "api.roster",
     "Rules": "rules",
-    "build": "pipeline",
-    "build_roster": "rostering",
-    "connection_graph": "pipeline",
+    "build": "api.build",
+    "build_roster": "api.build_roster",
+    "connection_graph": "api.graph",
     "load_rules": "rules",
-    "solve": "optimize.solve",
+    "solve": "optimize.setcover.solve",
 }
 
 

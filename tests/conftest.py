@@ -1,9 +1,13 @@
 import os
+import shutil
 import signal
 
 import pytest
 
 from benchmarks.shared_data import DATA
+
+CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+CHROMIUM_FLAGS += ["--disable-component-update", "--disable-sync"]
 
 
 def pytest_configure():
@@ -23,3 +27,16 @@ def shared():
         reason = f"no public data at {DATA}; set CREWPLAN_DATA"
         pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
     return DATA
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()

@@ -13,22 +13,22 @@ from pathlib import Path
 import numpy as np
 from ortools.sat.python import cp_model
 
+from crewplan.common.deadline import Deadline
 from crewplan.duties.step import LABEL, replay
 from crewplan.network.connections import Reach
+from crewplan.optimize.colgen.pool import Pool
+from crewplan.optimize.colgen.problem import Problem, Quotas
+from crewplan.optimize.colgen.source import Prices
 from crewplan.optimize.columns import Columns
-from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.exact import solve_exactly
-from crewplan.optimize.generated.pool import Pool
-from crewplan.optimize.generated.problem import Problem, Quotas
-from crewplan.optimize.generated.source import Prices
 from crewplan.optimize.glop import solve_relaxation
 from crewplan.plan.files import dumps
 from crewplan.plan.record import Run
-from crewplan.planning.inputs import read_inputs
-from crewplan.planning.planner import Planner, Standing
-from crewplan.planning.priced_source import PricedSource
-from crewplan.planning.problems import first_solution, typical_cost
-from crewplan.planning.recording import Course, checked_record
+from crewplan.scheduling.inputs import read_inputs
+from crewplan.scheduling.planner import Planner, Standing
+from crewplan.scheduling.priced_source import PricedSource
+from crewplan.scheduling.problems import first_solution, typical_cost
+from crewplan.scheduling.recording import Course, checked_record
 
 Offer = Callable[[Pool], None]
 MOST_ASSIGNMENTS = 250_000

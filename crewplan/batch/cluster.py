@@ -16,7 +16,7 @@ from crewplan.batch.job import JobFailed
 from crewplan.batch.log import tell
 from crewplan.batch.order import DayTypes, Order, Results
 from crewplan.batch.supervision import WATCH_SECONDS, supervise
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 
 CONNECT_SECONDS = 15
 NO_WORKER_SECONDS = 600

@@ -13,12 +13,12 @@ from pathlib import Path
 from crewplan import __version__
 from crewplan.batch.job import Job
 from crewplan.batch.order import Parcel
-from crewplan.errors import InputError
-from crewplan.ingest import limits
+from crewplan.common.errors import InputError
 from crewplan.ingest.archive import open_tables
-from crewplan.ingest.download import is_address, local_copy, without_secrets
 from crewplan.ingest.feed import COLUMNS
-from crewplan.ingest.text import file_chunks
+from crewplan.tabular import limits
+from crewplan.tabular.download import is_address, local_copy, without_secrets
+from crewplan.tabular.text import file_chunks
 
 
 class Inputs:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from crewplan.batch.names import folded, slug
 from crewplan.batch.settings import Mistake, Setting, is_rule, read_setting
-from crewplan.ingest.download import is_address, without_secrets
 from crewplan.rules.layers import KeyPath
+from crewplan.tabular.download import is_address, without_secrets
 
 MOST_JOBS = 10_000
 FILE_KEYS = ("gtfs", "tasks", "travel", "drivers")

@@ -22,11 +22,11 @@ from crewplan.batch.settings import (
     read_setting,
     read_value,
 )
-from crewplan.errors import InputError
-from crewplan.ingest.download import is_address
-from crewplan.notices import Notices
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.rules import Rules, load_rules
 from crewplan.rules.layers import LARGEST_FILE, PRESETS, KeyPath, Layer, layers_of, merged, nested
+from crewplan.tabular.download import is_address
 
 DEFAULT_TIMEOUT = 6 * 3600
 GRACE_SECONDS = 300

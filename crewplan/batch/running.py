@@ -18,7 +18,7 @@ from crewplan.batch.pipeline_file import Pipeline
 from crewplan.batch.steps import Due, Finding, Split, Steps
 from crewplan.batch.store import Store
 from crewplan.batch.summary import write_summary
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.export.wording import counted
 
 CHECKS_AT_ONCE = 4

@@ -10,10 +10,10 @@ from typing import Any
 
 from crewplan.batch.job import EACH_DAY_TYPE
 from crewplan.batch.names import is_spellable
-from crewplan.ingest.clock import to_date
-from crewplan.ingest.download import without_secrets
 from crewplan.rules import Rules
 from crewplan.rules.layers import KeyPath
+from crewplan.tabular.clock import to_date
+from crewplan.tabular.download import without_secrets
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _NEXT_DAYS = [f"next-{day}" for day in _WEEKDAYS]

@@ -17,8 +17,8 @@ from crewplan.batch.log import tell
 from crewplan.batch.order import DayTypes, Order, Results
 from crewplan.batch.outcome import Outcome
 from crewplan.batch.store import KnownDayTypes, Receipt, Store
-from crewplan.errors import InputError
-from crewplan.output import check_writable
+from crewplan.common.errors import InputError
+from crewplan.common.output import check_writable
 
 
 class Workers(Protocol):

@@ -14,8 +14,8 @@ from pydantic import BaseModel
 from crewplan.batch.job import Figures, JobFailed
 from crewplan.batch.log import tell
 from crewplan.batch.order import DayTypes
-from crewplan.errors import InputError
-from crewplan.output import check_writable, finish_saving, replacing
+from crewplan.common.errors import InputError
+from crewplan.common.output import check_writable, finish_saving, replacing
 
 FORMAT = 1
 RECEIPT_FILE = "job.json"

@@ -8,9 +8,9 @@ from urllib.parse import quote
 from crewplan.batch.names import INDEX_FILE, SUMMARY_FILE
 from crewplan.batch.outcome import Outcome
 from crewplan.batch.pipeline_file import Pipeline
+from crewplan.common.output import replacing
 from crewplan.export.page import Figure, render_page
 from crewplan.export.table import Column, Table
-from crewplan.output import replacing
 
 _FIGURES = ("trips", "left_out", "duties", "duties_lower_bound", "paid_hours", "lines", "warnings")
 _CHANGES = ("trips_change", "duties_change", "paid_hours_change", "lines_change")

@@ -16,7 +16,7 @@ import psutil
 from crewplan import __version__
 from crewplan.batch.job import JobFailed
 from crewplan.batch.order import ANSWER_FILE, ORDER_FILE, DayTypes, Order, Results
-from crewplan.ingest.limits import MB
+from crewplan.tabular.limits import MB
 
 ATTEMPTS = 2
 MEMORY_SHARE = 0.8

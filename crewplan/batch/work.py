@@ -9,8 +9,8 @@ from typing import Any
 from crewplan.batch.job import Figures, JobFailed
 from crewplan.batch.names import day_type_labels
 from crewplan.batch.order import DayTypes, Order, Results
-from crewplan.errors import InputError
-from crewplan.output import STATE
+from crewplan.common.errors import InputError
+from crewplan.common.output import STATE
 from crewplan.plan.record import PlanRecord, Run
 
 
@@ -59,7 +59,7 @@ def _day_types(feed: str, options: dict[str, Any]) -> DayTypes:
 
 
 def _build(arguments: dict[str, Any], out: Path) -> Figures:
-    from crewplan.pipeline import build
+    from crewplan.api.build import build
 
     plan = build(**arguments)
     plan.save(out)
@@ -67,7 +67,7 @@ def _build(arguments: dict[str, Any], out: Path) -> Figures:
 
 
 def _roster(arguments: dict[str, Any], out: Path) -> Figures:
-    from crewplan.rostering import build_roster
+    from crewplan.api.build_roster import build_roster
 
     roster = build_roster(**arguments)
     roster.save(out)

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from crewplan.cli.exits import BAD_INPUT, BREACHES, FAULTS_FOUND, refusing_bad_input
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 
 INTERRUPTED = 130
 

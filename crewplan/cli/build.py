@@ -31,9 +31,9 @@ def build(
     out: options.Out = options.DEFAULT_OUT,
 ) -> None:
     """Cut one day's trips into legal driver duties, and prove how few are possible."""
-    from crewplan import pipeline
+    from crewplan.api import build as pipeline
     from crewplan.cli.summary import breach_lines, summary_lines, warning_lines
-    from crewplan.output import check_writable
+    from crewplan.common.output import check_writable
 
     with refusing_bad_input():
         check_writable(out)

@@ -11,7 +11,7 @@ from crewplan.cli import options
 from crewplan.cli.check_roster import check_roster_folder, is_roster
 from crewplan.cli.check_tods import check_tods, is_tods
 from crewplan.cli.exits import BREACHES, FAULTS_FOUND, refusing_bad_input
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.export.wording import counted
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def check(
 
     Exits with 0 if all is legal, 1 for faults, 2 for bad input, and 3 if the plan rightly lists breaches.
     """
-    from crewplan.output import finish_saving
+    from crewplan.common.output import finish_saving
     from crewplan.plan.record import Selection
 
     with refusing_bad_input():
@@ -84,11 +84,11 @@ def _check_saved(
     plan: Path, gtfs: str | None, tasks: Path | None, travel: Path | None, rules: str | None, encoding: str | None
 ) -> "tuple[list[Fault], list[str], bool]":
     """The faults, what to print if there are none, and whether breaches are listed."""
-    from crewplan.ingest.download import local_copy
     from crewplan.plan.check import check_plan, under_rules
     from crewplan.plan.files import read_record
     from crewplan.plan.sources import read_sources
     from crewplan.rules import load_rules
+    from crewplan.tabular.download import local_copy
 
     if is_roster(plan):
         _refuse({"tasks": tasks}, "is not for a roster, which is made from a feed")

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 
 if TYPE_CHECKING:
     from crewplan.ingest import Timetable
@@ -35,11 +35,11 @@ def check_roster_folder(
 ) -> RosterVerdict:
     """Each day's plan against the feed, and the lines against the plans. `rules` replace the stated ones."""
     from crewplan.ingest import read_feed, read_travel, service_day
-    from crewplan.ingest.download import local_copy
     from crewplan.plan.check import check_plan, under_rules
     from crewplan.roster.check import check_roster
     from crewplan.roster.files import read_roster
     from crewplan.rules import load_rules
+    from crewplan.tabular.download import local_copy
 
     other_rules = None if rules is None else load_rules(rules, encoding=encoding)
     record, stated = read_roster(folder)

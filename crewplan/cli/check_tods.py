@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 
 if TYPE_CHECKING:
     from crewplan.plan.record import Selection
-    from crewplan.plan.tods.audit import Audit
+    from crewplan.runs.tods.audit import Audit
 
 
 def is_tods(path: Path) -> bool:
@@ -32,13 +32,13 @@ def check_tods(
     out: Path | None,
 ) -> "Audit":
     """Audit one date's runs, say what had to be assumed, and save them as a plan if `out` is given."""
+    from crewplan.api.plan import Plan
+    from crewplan.common.notices import Notices
+    from crewplan.common.output import check_writable
     from crewplan.ingest import parse_date, read_feed, read_travel
-    from crewplan.ingest.download import local_copy
-    from crewplan.notices import Notices
-    from crewplan.output import check_writable
-    from crewplan.plan.tods.audit import audit_runs
-    from crewplan.result import Plan
     from crewplan.rules import load_rules
+    from crewplan.runs.tods.audit import audit_runs
+    from crewplan.tabular.download import local_copy
 
     if gtfs is None:
         raise InputError("TODS runs are laid over a feed; give it with --gtfs", package)

@@ -25,9 +25,9 @@ def compare(
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
 ) -> None:
     """Set two plans side by side: duties, pay, rules, and which duties changed."""
+    from crewplan.common.output import finish_saving
     from crewplan.export.comparison import paired
     from crewplan.export.overview import title_of
-    from crewplan.output import finish_saving
     from crewplan.plan.files import read_record
 
     with refusing_bad_input():

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import typer
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 
 FAULTS_FOUND = 1
 BAD_INPUT = 2

@@ -11,7 +11,7 @@ from crewplan.cli import options
 from crewplan.cli.exits import refusing_bad_input
 
 if TYPE_CHECKING:
-    from crewplan.inspection import DayFacts, Inspection
+    from crewplan.api.inspect import DayFacts, Inspection
 
 _ROWS_SHOWN = 10
 
@@ -29,8 +29,8 @@ def inspect(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Show what a feed holds and what needs repair, without planning."""
-    from crewplan.ingest.clock import parse_date
-    from crewplan.inspection import inspect_feed
+    from crewplan.api.inspect import inspect_feed
+    from crewplan.tabular.clock import parse_date
 
     with refusing_bad_input():
         found = inspect_feed(

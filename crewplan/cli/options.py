@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 
 Gtfs = Annotated[str | None, Option(metavar="FEED", help="A GTFS feed: a zip, a folder or an http(s) address.")]
 Travel = Annotated[Path | None, Option(metavar="CSV", help="Travel times: from,to,minutes.")]

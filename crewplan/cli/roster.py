@@ -10,7 +10,7 @@ from crewplan.cli import options
 from crewplan.cli.exits import BREACHES, refusing_bad_input
 from crewplan.cli.progress import showing_progress
 from crewplan.cli.timing import time_left
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 
 if TYPE_CHECKING:
     from crewplan.export.overview import Alert
@@ -47,10 +47,10 @@ def roster(
     out: options.Out = options.DEFAULT_OUT,
 ) -> None:
     """Plan each day of a week, and pack the duties into the fewest weekly lines of work."""
+    from crewplan.api.build_roster import build_roster
+    from crewplan.common.output import check_writable
     from crewplan.export.roster import overview
     from crewplan.export.roster.view import RosterView
-    from crewplan.output import check_writable
-    from crewplan.rostering import build_roster
 
     with refusing_bad_input():
         if gtfs is None:

@@ -16,7 +16,7 @@ def rules(
     encoding: Encoding = None,
 ) -> None:
     """List the presets, or print one as a commented file to edit."""
-    from crewplan.notices import Notices
+    from crewplan.common.notices import Notices
     from crewplan.rules import load_rules
     from crewplan.rules.layers import PRESETS, preset_summary
     from crewplan.rules.printing import as_toml

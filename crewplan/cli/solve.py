@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from crewplan.cli.exits import refusing_bad_input
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 
 if TYPE_CHECKING:
-    from crewplan.optimize.incumbent import Incumbent
-    from crewplan.optimize.solve import Solution
+    from crewplan.optimize.setcover.incumbent import Incumbent
+    from crewplan.optimize.setcover.solve import Solution
 
 NOTHING_FOUND = 1
 FORMAT_HELP = "scp or rail (covered); spp or csplib (partitioned)."
@@ -39,9 +39,9 @@ def solve(
 ) -> None:
     """Solve a set covering or partitioning instance."""
     started = time.monotonic()
-    from crewplan.optimize.deadline import Deadline
-    from crewplan.optimize.instances import PARTITIONED, check_format, read_instance
-    from crewplan.optimize.solve import check_options, solve_columns
+    from crewplan.common.deadline import Deadline
+    from crewplan.optimize.setcover.instances import PARTITIONED, check_format, read_instance
+    from crewplan.optimize.setcover.solve import check_options, solve_columns
 
     with refusing_bad_input():
         check_format(layout)

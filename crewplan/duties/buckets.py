@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit, lean
+from crewplan.common.jit import jit, lean
 from crewplan.duties.step import LIMITS, NO_LIMIT, Record, Records, record_type, sure_value
 
 MOST_GAP_CLASSES = 6

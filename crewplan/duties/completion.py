@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit, lean, wide
+from crewplan.common.jit import jit, lean, wide
 from crewplan.duties.step import NO_LIMIT, Record, Records
 from crewplan.duties.work import Floats, Ints, Timelines, Variant
 

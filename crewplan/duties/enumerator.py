@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit, wide
+from crewplan.common.jit import jit, wide
 from crewplan.duties.completion import Completions, at_best
 from crewplan.duties.step import LABEL, Record, Records, close, extend, open_duty
 from crewplan.duties.work import Floats, Ints, Paths, Variant

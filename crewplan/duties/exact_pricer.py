@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewplan._jit import jit, lean, wide
+from crewplan.common.jit import jit, lean, wide
 from crewplan.duties.completion import Completions, at_best, at_best_waiting, first_departure
 from crewplan.duties.label_store import Store, new_store, offer, pop, thin
 from crewplan.duties.step import NO_LIMIT, Record, Records, close, extend, open_duty

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit, lean
+from crewplan.common.jit import jit, lean
 from crewplan.duties.step import Record, Records, replay
 
 Path = NDArray[np.int32]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import lean
+from crewplan.common.jit import lean
 from crewplan.duties.step import LABEL, Record, Records, dominates, sure_value
 from crewplan.duties.work import Floats, Ints
 

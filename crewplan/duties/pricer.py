@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit, lean, wide
+from crewplan.common.jit import jit, lean, wide
 from crewplan.duties.buckets import LABEL_MASK, better_cells, cell_of, packed, score_of, start_bucket, unpaid_price
 from crewplan.duties.step import (
     LABEL,

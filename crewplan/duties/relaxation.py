@@ -6,7 +6,7 @@ valid bounds, so a few are tried on coarse tables and the tightest is kept.
 
 import numpy as np
 
-from crewplan._jit import jit
+from crewplan.common.jit import jit
 from crewplan.duties.completion import Completions, at_best, completions
 from crewplan.duties.limits import shortest_reset
 from crewplan.duties.step import LABEL, NO_LIMIT, Record, Records, open_duty, record_type

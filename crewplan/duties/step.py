@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import lean, wide
+from crewplan.common.jit import lean, wide
 
 Record = Any
 Records = NDArray[Any]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit
+from crewplan.common.jit import jit
 from crewplan.duties.step import LABEL, Record, Records, replay
 from crewplan.duties.work import Floats, Ints
 

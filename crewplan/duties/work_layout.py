@@ -7,7 +7,7 @@ and stage together make a *section* of rows.
 
 import numpy as np
 
-from crewplan._jit import lean
+from crewplan.common.jit import lean
 from crewplan.duties.limits import longest_meal
 from crewplan.duties.relaxation import MOST_PIECES, STEP_MINUTES
 from crewplan.duties.step import NO_LIMIT, Record, record_type

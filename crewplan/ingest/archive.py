@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from crewplan.errors import InputError
-from crewplan.ingest import limits
-from crewplan.ingest.text import CHUNK_BYTES, TextFile, file_chunks
+from crewplan.common.errors import InputError
+from crewplan.tabular import limits
+from crewplan.tabular.text import CHUNK_BYTES, TextFile, file_chunks
 
 _FOLDER_DEPTH = 3
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError, OverflowError)

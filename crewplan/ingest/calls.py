@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from crewplan.ingest.table import BLANK
+from crewplan.tabular.table import BLANK
 
 NO_STOP = -1
 _KM_PER_DEGREE = 111.2

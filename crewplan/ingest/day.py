@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from crewplan.errors import InputError
-from crewplan.ingest import limits
+from crewplan.common.errors import InputError
+from crewplan.common.notices import LeftOut, Notices
 from crewplan.ingest.frequencies import departures, ranks
 from crewplan.ingest.modes import mode_label, mode_name
-from crewplan.ingest.table import BLANK
 from crewplan.ingest.timetable import Timetable
 from crewplan.ingest.values import ServiceDay
-from crewplan.notices import LeftOut, Notices
+from crewplan.tabular import limits
+from crewplan.tabular.table import BLANK
 
 _TRIP_COLUMNS = ["trip_id", "route_id", "route_name", "route_type", "agency_id", "service_id", "headsign", "block_id"]
 _TRIP_COLUMNS += ["start", "end", "from_stop", "to_stop", "by_frequency"]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crewplan.ingest.calls import Calls, end_calls, hops_km
-from crewplan.ingest.table import BLANK
+from crewplan.tabular.table import BLANK
 
 _LONGEST_BY_SPEED = 2 * 3600
 

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.ingest import records
 from crewplan.ingest.archive import open_tables
-from crewplan.ingest.codepages import local_code_page
-from crewplan.ingest.delimited import SURPLUS, Columns
 from crewplan.ingest.findings import Findings
 from crewplan.ingest.frequencies import clean_windows, departures
 from crewplan.ingest.service_calendar import WEEKDAYS, Calendar
 from crewplan.ingest.stop_times import FLEX_COLUMNS, located, ordered_calls, with_unknown_stops
-from crewplan.ingest.table import Table
-from crewplan.ingest.text import with_encodings
 from crewplan.ingest.timetable import Timetable
 from crewplan.ingest.trip_times import mend_trips
-from crewplan.notices import Notices
+from crewplan.tabular.codepages import local_code_page
+from crewplan.tabular.delimited import SURPLUS, Columns
+from crewplan.tabular.table import Table
+from crewplan.tabular.text import with_encodings
 
 if TYPE_CHECKING:
     import gtfs_kit

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import chain, repeat
 
-from crewplan.notices import EXAMPLES_KEPT, Notices
+from crewplan.common.notices import EXAMPLES_KEPT, Notices
 
 
 class Findings(Notices):

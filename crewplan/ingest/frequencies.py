@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from crewplan.errors import InputError
-from crewplan.ingest import limits
-from crewplan.ingest.clock import DAY
-from crewplan.ingest.table import Table, to_whole
-from crewplan.notices import Notices
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
+from crewplan.tabular import limits
+from crewplan.tabular.clock import DAY
+from crewplan.tabular.table import Table, to_whole
 
 _WINDOW = "trip {trip_id} from {start_time} to {end_time}"
 

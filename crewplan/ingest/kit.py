@@ -8,8 +8,8 @@ import gtfs_kit
 import numpy as np
 import pandas as pd
 
-from crewplan.ingest.clock import clock
-from crewplan.ingest.table import BLANK
+from crewplan.tabular.clock import clock
+from crewplan.tabular.table import BLANK
 
 if TYPE_CHECKING:
     from crewplan.ingest.timetable import Timetable

@@ -1,6 +1,6 @@
 """What the numbers in `route_type` mean, the extended ones included."""
 
-from crewplan.ingest.table import BLANK
+from crewplan.tabular.table import BLANK
 
 BUS_TYPES = frozenset({3, 11, 800, *range(200, 210), *range(700, 718)})
 

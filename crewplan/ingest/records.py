@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from crewplan.ingest.table import BLANK, Table, to_whole
-from crewplan.notices import Notices
+from crewplan.common.notices import Notices
+from crewplan.tabular.table import BLANK, Table, to_whole
 
 
 def clean_agencies(table: Table) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.ingest.modes import BUS_TYPES, mode_label
 
 _LISTED = 12

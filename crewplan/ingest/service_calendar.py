@@ -10,9 +10,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from crewplan.ingest.clock import to_date
-from crewplan.ingest.table import Table, to_whole
-from crewplan.notices import Notices
+from crewplan.common.notices import Notices
+from crewplan.tabular.clock import to_date
+from crewplan.tabular.table import Table, to_whole
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _LISTED_DAYS = 20 * 366

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from crewplan.common.notices import Notices
 from crewplan.ingest.calls import NO_STOP, Calls
-from crewplan.ingest.table import BLANK, Table, to_whole
-from crewplan.notices import Notices
+from crewplan.tabular.table import BLANK, Table, to_whole
 
 FLEX_COLUMNS = ("location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window")
 _NEAR_SECONDS = 300

@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from crewplan.errors import InputError
-from crewplan.ingest import limits
-from crewplan.ingest.clock import DAY, to_seconds, wraps
-from crewplan.ingest.delimited import Columns
-from crewplan.ingest.table import BLANK, Table, TableSource, open_table, to_number
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.ingest.values import TaskList, TravelTable
-from crewplan.notices import Notices
+from crewplan.tabular import limits
+from crewplan.tabular.clock import DAY, to_seconds, wraps
+from crewplan.tabular.delimited import Columns
+from crewplan.tabular.table import BLANK, Table, TableSource, open_table, to_number
 
 _PLACE_ALIASES = {"origin": "from", "destination": "to", "from_place": "from", "to_place": "to"}
 _TASK_COLUMNS = Columns(

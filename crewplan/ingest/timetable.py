@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.ingest.calls import Calls
 from crewplan.ingest.findings import Findings
 from crewplan.ingest.selection import exclusions

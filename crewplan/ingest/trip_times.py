@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from crewplan.common.notices import Notices
 from crewplan.ingest.calls import NO_STOP, Calls, end_calls
-from crewplan.ingest.clock import DAY, clock
 from crewplan.ingest.estimates import estimate_ends
-from crewplan.ingest.table import BLANK, Table
-from crewplan.notices import Notices
+from crewplan.tabular.clock import DAY, clock
+from crewplan.tabular.table import BLANK, Table
 
 ON_DEMAND = "runs on demand (GTFS-Flex), with no fixed start or end"
 

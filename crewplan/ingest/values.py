@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from crewplan.notices import LeftOut
+from crewplan.common.notices import LeftOut
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.network.names import folded
 from crewplan.network.values import Depot
-from crewplan.notices import Notices
 from crewplan.rules import Rules
 
 NAMES_SHOWN = 10

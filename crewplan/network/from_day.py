@@ -7,22 +7,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from crewplan.common.notices import Assumption, Notices
 from crewplan.ingest.values import ServiceDay, TravelTable
 from crewplan.network import geometry
-from crewplan.network.blocks import Block, BlockMaker, unused_ids
 from crewplan.network.depots import depots_by_route, given_depots
 from crewplan.network.locating import Locator, with_own_times
 from crewplan.network.mid_trip import relief_cuts, trip_legs
 from crewplan.network.names import StopNames, break_place_names
 from crewplan.network.places import PlaceMap
 from crewplan.network.tasks import BlockCutter, Reliefs, Task, task_table
-from crewplan.network.trips import Trips
 from crewplan.network.values import Depot, Leg, Network, Place
-from crewplan.notices import Assumption, Notices
 from crewplan.rules import Rules
+from crewplan.vehicles.blocks import Block, BlockMaker, unused_ids
+from crewplan.vehicles.trips import Trips
 
 if TYPE_CHECKING:
-    from crewplan.optimize.deadline import Deadline
+    from crewplan.common.deadline import Deadline
 
 
 def network_from_day(

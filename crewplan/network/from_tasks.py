@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Assumption, Notices
 from crewplan.ingest.values import TaskList, TravelTable
 from crewplan.network.depots import depots_by_route, given_depots, listing
 from crewplan.network.names import break_place_names, folded, suggestion
 from crewplan.network.tasks import Reliefs, Task, is_same_instant, task_table
 from crewplan.network.values import UNREACHABLE, Leg, Network, Place
-from crewplan.notices import Assumption, Notices
 from crewplan.rules import Rules
 
 DEFAULT_DEPOT = "depot"

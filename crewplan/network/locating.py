@@ -5,13 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.ingest.values import TravelTable
 from crewplan.network.depots import listing
 from crewplan.network.geometry import straight_km, unit_vectors
 from crewplan.network.names import StopNames, coordinates, folded
 from crewplan.network.places import PlaceMap
-from crewplan.notices import Notices
 
 FARTHEST_DEPOT_KM = 300
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
+from crewplan.common.notices import Notices
 from crewplan.ingest.values import ServiceDay
 from crewplan.network.names import StopNames
 from crewplan.network.places import PlaceMap
-from crewplan.network.trips import Trips
 from crewplan.network.values import Leg
-from crewplan.notices import Notices
+from crewplan.vehicles.trips import Trips
 
 KEY = "reliefs.mid_trip_stops"
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.rules import Rules
 
 _DEGREES = r"\s*([+-]?\d+(?:\.\d*)?|[+-]?\.\d+)\s*"

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from crewplan.errors import InputError
-from crewplan.ingest import limits
+from crewplan.common.errors import InputError
 from crewplan.network.geometry import straight_km, unit_vectors
 from crewplan.network.values import Place
+from crewplan.tabular import limits
 
 SAME_PLACE_KM = 0.2
 SAME_STATION_KM = 0.999

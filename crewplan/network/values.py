@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from crewplan.notices import Assumption
+from crewplan.common.notices import Assumption
 
 UNREACHABLE = 100_000_000
 """The travel time of a pair that cannot be travelled. Sums of a few still fit 32 bits."""

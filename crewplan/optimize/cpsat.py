@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.sat.python import cp_model
 
+from crewplan.common.deadline import Deadline
+from crewplan.common.stoppable import run_stoppably
 from crewplan.optimize.bounds import cost_step, satisfies
 from crewplan.optimize.columns import Columns, Floats, Ints
-from crewplan.optimize.deadline import Deadline
-from crewplan.optimize.stoppable import run_stoppably
 
 Listener = Callable[[Ints], None]
 """Told of feasible choices as a search finds them."""

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from crewplan.common.deadline import Deadline
 from crewplan.optimize.bounds import cost_step, cutoff, dual_bound, rounded_up, satisfies
 from crewplan.optimize.columns import Columns, Flags, Floats, Ints
 from crewplan.optimize.cpsat import IntegerResult, Listener, solve_integer
-from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.glop import Relaxation, solve_relaxation
 from crewplan.optimize.reductions import useful_columns
 

@@ -9,9 +9,9 @@ import numpy as np
 from ortools.linear_solver.python import model_builder_helper
 from scipy import sparse
 
+from crewplan.common.deadline import Deadline
+from crewplan.common.stoppable import run_stoppably
 from crewplan.optimize.columns import Columns, Flags, Floats, Ints
-from crewplan.optimize.deadline import Deadline
-from crewplan.optimize.stoppable import run_stoppably
 
 # Its type stubs misdescribe arrays.
 glop: Any = model_builder_helper

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan._jit import jit
+from crewplan.common.deadline import Deadline
+from crewplan.common.jit import jit
 from crewplan.optimize.bounds import cost_step, dual_bound, rounded_up
 from crewplan.optimize.columns import Columns, Flags, Floats, Ints
-from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.exact import solve_exactly
 from crewplan.optimize.glop import Relaxation, singletons, solve_relaxation
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from crewplan.errors import InputError
-from crewplan.ingest.text import file_chunks, read_text
+from crewplan.common.errors import InputError
 from crewplan.plan.record import FORMAT, Duty, PlanRecord
+from crewplan.tabular.text import file_chunks, read_text
 
 PLAN_FILE = "plan.json"
 LONGEST_NUMBER = 100

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from crewplan.notices import Assumption, LeftOut, Notice
+from crewplan.common.notices import Assumption, LeftOut, Notice
 from crewplan.rules import Rules
 
 FORMAT = 1

@@ -2,7 +2,7 @@
 
 from os import PathLike
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.ingest import read_feed, read_tasks, read_travel, service_day
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.plan.record import PlanRecord

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from crewplan.plan.check.fault import Fault, Finding, above, below
 from crewplan.plan.record import Duty, Place
 from crewplan.roster.record import WEEKDAYS, Depot, Driver, Line, Plans, RosterRecord
-from crewplan.rules.model import RosterRules
+from crewplan.rules.roster import RosterRules
 
 DAY = 86_400
 ROUNDING = 0.01

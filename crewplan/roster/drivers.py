@@ -8,12 +8,12 @@ from contextlib import suppress
 
 import pandas as pd
 
-from crewplan.errors import InputError
-from crewplan.ingest.clock import to_date
-from crewplan.ingest.table import TableSource, read_table
-from crewplan.notices import Notices
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.roster.depots import named
 from crewplan.roster.record import WEEKDAYS, Depot, Driver
+from crewplan.tabular.clock import to_date
+from crewplan.tabular.table import TableSource, read_table
 
 HEADINGS = {
     "driver_id": ("id", "driver", "employee", "employee_id", "staff_id", "badge"),

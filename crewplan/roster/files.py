@@ -6,10 +6,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from crewplan.errors import InputError
-from crewplan.ingest.text import read_text
+from crewplan.common.errors import InputError
 from crewplan.plan.files import PLAN_FILE, read_record
 from crewplan.roster.record import FORMAT, Plans, RosterRecord
+from crewplan.tabular.text import read_text
 
 ROSTER_FILE = "roster.json"
 

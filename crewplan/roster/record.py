@@ -6,9 +6,9 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from crewplan.notices import Assumption, Notice
+from crewplan.common.notices import Assumption, Notice
 from crewplan.plan.record import Part, PlanRecord, Run
-from crewplan.rules.model import RosterRules
+from crewplan.rules.roster import RosterRules
 
 FORMAT = 1
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from crewplan.optimize.deadline import Deadline
+from crewplan.common.deadline import Deadline
 from crewplan.plan.record import DRIVING, Duty, Run
 from crewplan.roster.check import Turn, check_roster, weekly_findings
 from crewplan.roster.depots import nearest
 from crewplan.roster.packing import OFF, Packing, Person, Shift, pack
 from crewplan.roster.record import WEEKDAYS, Depot, Driver, Line, Plans, RosterRecord, dates_from
-from crewplan.rules.model import RosterRules
+from crewplan.rules.roster import RosterRules
 from crewplan.rules.units import seconds
 
 DAY = 86_400

@@ -10,9 +10,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from crewplan.errors import InputError
-from crewplan.ingest.text import read_text
-from crewplan.notices import Notices
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
+from crewplan.tabular.text import read_text
 
 PRESET_FOLDER = Path(__file__).parent / "presets"
 PRESETS = ("default", "eu", "de", "gb", "jp", "us", "at", "paper")

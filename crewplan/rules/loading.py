@@ -8,8 +8,8 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from crewplan.errors import InputError
-from crewplan.notices import Notices
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.rules.layers import KeyPath, Layer, depth_of, layers_of, merged, nested
 from crewplan.rules.model import Rules
 from crewplan.rules.units import Conflict, Section

@@ -6,9 +6,11 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
+from crewplan.rules.duty import DutyType, Meal, RestTotal
 from crewplan.rules.loading import TYPE_SECTIONS
-from crewplan.rules.model import DepotRules, DutyType, Meal, RestTotal, Rules
+from crewplan.rules.model import Rules
 from crewplan.rules.units import Section, holds_minutes
+from crewplan.rules.vehicles import DepotRules
 
 WIDTH = 100
 CLOCK_FROM_MINUTES = 120

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from crewplan.ingest import download
+from crewplan.tabular import download
 from tests.batch.helpers import batch, finish, write_pipeline
 from tests.batch.server import publishing
 from tests.feeds import DEMO

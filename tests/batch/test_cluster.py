@@ -10,7 +10,7 @@ import pytest
 from crewplan.batch import cluster as on_dask
 from crewplan.batch.pipeline_file import read_pipeline
 from crewplan.batch.running import run_pipeline
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from tests.batch.helpers import batch, finish, has_ended, job_process, plans, started, summary, wait_for, write_pipeline
 
 

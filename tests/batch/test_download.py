@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import crewplan
-from crewplan.errors import InputError
-from crewplan.ingest import download
-from crewplan.ingest.download import local_copy
+from crewplan.common.errors import InputError
+from crewplan.tabular import download
+from crewplan.tabular.download import local_copy
 from tests.feeds import TinyFeed
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from crewplan.batch.names import day_type_labels
 from crewplan.batch.pipeline_file import read_pipeline
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from tests.feeds import MONDAY
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "pipelines"

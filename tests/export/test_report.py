@@ -5,10 +5,10 @@ import re
 import pytest
 
 from benchmarks.saving import repeated
+from crewplan.api.plan import Plan
+from crewplan.common.notices import LeftOut
 from crewplan.export.report import report_html
 from crewplan.export.view import PlanView
-from crewplan.notices import LeftOut
-from crewplan.result import Plan
 from tests.export.made import FORMULA, JAPANESE, SCRIPT, record_of
 
 SHOWN = "#duty-chart [role=option]:visible .name"

@@ -8,11 +8,11 @@ import openpyxl
 import pytest
 
 import crewplan
+from crewplan.api.plan import Plan
 from crewplan.export.day_profile import buses_in_service, drivers_on_duty, splits_of
 from crewplan.export.tables import relief_table
 from crewplan.export.view import PlanView
 from crewplan.export.wording import clock
-from crewplan.result import Plan
 from tests.export.made import FORMULA, JAPANESE, RICH, SCRIPT, contents, record_of, rows_of
 
 SWAP = {

@@ -6,11 +6,11 @@ import pytest
 from tods_validate import validate_feed
 
 import crewplan
+from crewplan.common.notices import Notices
 from crewplan.export.comparison import paired
 from crewplan.export.tods import Assignment, write_tods
 from crewplan.ingest import read_feed
-from crewplan.notices import Notices
-from crewplan.plan.tods.audit import audit_runs
+from crewplan.runs.tods.audit import audit_runs
 from tests.export.made import awkward_feed, rows_of
 from tests.feeds import DEMO, MONDAY, TinyFeed
 

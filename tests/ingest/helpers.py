@@ -1,6 +1,6 @@
+from crewplan.common.notices import Notices
 from crewplan.ingest import read_feed, service_day
-from crewplan.ingest.clock import clock
-from crewplan.notices import Notices
+from crewplan.tabular.clock import clock
 from tests.feeds import TinyFeed
 
 

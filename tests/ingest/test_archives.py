@@ -2,8 +2,9 @@ import zipfile
 
 import pytest
 
-from crewplan.errors import InputError
-from crewplan.ingest import limits, read_feed
+from crewplan.common.errors import InputError
+from crewplan.ingest import read_feed
+from crewplan.tabular import limits
 from tests.feeds import TinyFeed, write_files
 from tests.ingest.helpers import read_day, spans, two_trips
 

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.ingest import read_feed, service_day
 from tests.feeds import MONDAY, TinyFeed
 from tests.ingest.helpers import read_day, spans, two_trips

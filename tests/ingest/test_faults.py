@@ -2,9 +2,9 @@
 
 import pytest
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.ingest import read_feed
-from crewplan.notices import Notices
 from tests.feeds import TinyFeed, write_files
 from tests.ingest.helpers import read_day, spans, two_trips
 

@@ -6,9 +6,9 @@ import random
 
 import pytest
 
-from crewplan.errors import InputError
+from crewplan.api.inspect import inspect_feed
+from crewplan.common.errors import InputError
 from crewplan.ingest import archive, read_feed
-from crewplan.inspection import inspect_feed
 from tests.feeds import DEMO, demo_texts, write_files
 from tests.ingest.helpers import contents, read_day
 

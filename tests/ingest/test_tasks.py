@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.ingest import read_tasks, read_travel
-from crewplan.ingest.clock import to_seconds
-from crewplan.ingest.packed import PACKED, split_times
-from crewplan.notices import Notices
+from crewplan.tabular.clock import to_seconds
+from crewplan.tabular.packed import PACKED, split_times
 
 CLEAN = "task_id,block_id,start,end,from,to\n007,1,7:05,12:30,depot,NA\nT2,,13:00:30,24:10,NA,depot\n"
 TASKS = [["007", "1", 25500, 45000, "depot", "NA", ""], ["T2", "", 46830, 87000, "NA", "depot", ""]]

@@ -1,7 +1,7 @@
 import pytest
 
+from crewplan.common.notices import Notices
 from crewplan.network import network_from_day
-from crewplan.notices import Notices
 from crewplan.rules import Rules
 from tests.network.plans import assert_sound
 

@@ -5,9 +5,9 @@ import random
 import pytest
 
 from benchmarks.towns import make_town
+from crewplan.common.deadline import Deadline
 from crewplan.ingest import read_feed, service_day
 from crewplan.network import network_from_day
-from crewplan.optimize.deadline import Deadline
 from crewplan.rules import Rules
 from tests.feeds import TinyFeed
 from tests.network.plans import assert_sound, load_checker, trivial_plan

@@ -1,7 +1,8 @@
 import pytest
 
-from crewplan.errors import InputError
-from crewplan.ingest import TravelTable, limits
+from crewplan.common.errors import InputError
+from crewplan.ingest import TravelTable
+from crewplan.tabular import limits
 from tests.feeds import TinyFeed
 from tests.network.plans import outline, warnings
 

@@ -1,6 +1,6 @@
 import pytest
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from tests.feeds import TinyFeed
 from tests.network.plans import outline, warnings
 

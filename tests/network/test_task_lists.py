@@ -1,6 +1,6 @@
 import pytest
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.ingest import read_tasks, read_travel
 from crewplan.network import UNREACHABLE, network_from_tasks
 from crewplan.rules import Rules

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from crewplan.common.deadline import Deadline
 from crewplan.optimize.columns import Columns
-from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.glop import singletons, solve_whole
 from crewplan.optimize.paper import column_generation, column_generation_and_elimination, greedy_partition
 from tests.optimize.oracle import brute_force, cost_if_feasible, random_columns, row_bounds

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from crewplan.common.deadline import Deadline
 from crewplan.optimize.bounds import cost_step, rounded_up
 from crewplan.optimize.columns import Columns
 from crewplan.optimize.cpsat import solve_integer
-from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.exact import solve_exactly
 from crewplan.optimize.glop import solve_relaxation
 from tests.optimize.oracle import brute_force, cost_if_feasible, random_columns, row_bounds

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from crewplan.errors import InputError
-from crewplan.notices import LeftOut
+from crewplan.common.errors import InputError
+from crewplan.common.notices import LeftOut
 from crewplan.plan.check import check_plan
 from crewplan.plan.record import Summary
 from tests.plan.town import (

@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.plan.check import check_plan, under_rules
 from crewplan.plan.files import dumps, read_record
 from crewplan.rules import load_rules

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
 from crewplan.plan.files import dumps, read_record
 from tests.plan.town import PLAN, TRIPS, duties, record_of, service_day, task_list
 

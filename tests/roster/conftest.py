@@ -1,6 +1,6 @@
 import pytest
 
-from crewplan.rostering import build_roster
+from crewplan.api.build_roster import build_roster
 from tests.feeds import TinyFeed
 
 HOSTILE = "=1+1</script><b>"

@@ -4,14 +4,14 @@ import signal
 import pandas as pd
 import pytest
 
-from crewplan import rostering
-from crewplan.errors import InputError
+from crewplan.api import build_roster as rostering
+from crewplan.api.build_roster import build_roster
+from crewplan.api.plan import Plan
+from crewplan.common.errors import InputError
 from crewplan.ingest import read_feed
 from crewplan.plan.record import Run
-from crewplan.planning.week import typical_week
-from crewplan.result import Plan
+from crewplan.roster.days import typical_week
 from crewplan.roster.record import dates_from
-from crewplan.rostering import build_roster
 from tests.feeds import DEMO, MONDAY
 from tests.roster.conftest import town
 

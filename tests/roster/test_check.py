@@ -4,7 +4,7 @@ import pytest
 
 from crewplan.roster.check import check_roster
 from crewplan.roster.record import WEEKDAYS, Driver
-from crewplan.rules.model import RosterRules
+from crewplan.rules.roster import RosterRules
 from tests.roster.weeks import AUTUMN, LONDON, MONDAY, SPRING, by_hand, duty, plans_of
 
 FIVE_DAYS = plans_of(**{day: [duty("D1", 6, 15, paid=8.5, work=8, driving=7)] for day in WEEKDAYS[:5]})

@@ -3,9 +3,9 @@ import datetime as dt
 import pandas as pd
 import pytest
 
-from crewplan.errors import InputError
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.export.roster.view import RosterView
-from crewplan.notices import Notices
 from crewplan.roster.drivers import read_drivers
 from crewplan.roster.record import WEEKDAYS, Driver, dates_from
 from tests.roster.weeks import DEPOTS, MONDAY, duty, plans_of, rostered

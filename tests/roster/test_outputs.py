@@ -8,8 +8,8 @@ import matplotlib.pyplot as plt
 import openpyxl
 import pandas as pd
 
+from crewplan.api.build_roster import Roster
 from crewplan.roster.drivers import read_drivers
-from crewplan.rostering import Roster
 from tests.feeds import DEMO
 from tests.roster.conftest import HOSTILE
 

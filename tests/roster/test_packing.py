@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
+from crewplan.common.deadline import Deadline
 from crewplan.export.roster.view import RosterView
-from crewplan.optimize.deadline import Deadline
 from crewplan.roster.packing import bounds
 from crewplan.roster.packing.week import alone, week_of
 from crewplan.roster.record import WEEKDAYS
 from crewplan.roster.weekly import midnights, shift_of
-from crewplan.rules.model import RosterRules
+from crewplan.rules.roster import RosterRules
 from tests.roster.weeks import (
     AUTUMN,
     LONDON,

@@ -5,13 +5,13 @@ import random
 from functools import cache
 from itertools import product
 
-from crewplan.optimize.deadline import Deadline
+from crewplan.common.deadline import Deadline
 from crewplan.plan.record import Duty, Event, Pay, Place, PlanRecord, Summary
 from crewplan.roster.check import Turn, weekly_findings
 from crewplan.roster.record import WEEKDAYS, Depot, Line, RosterRecord
 from crewplan.roster.weekly import Brief, roster_of
 from crewplan.rules import Rules
-from crewplan.rules.model import RosterRules
+from crewplan.rules.roster import RosterRules
 
 MONDAY = dt.date(2026, 1, 5)
 SPRING, AUTUMN = dt.date(2026, 3, 23), dt.date(2026, 10, 19)

@@ -1,7 +1,7 @@
 import pytest
 
-from crewplan.errors import InputError
-from crewplan.notices import Notices
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
 from crewplan.rules import Rules, load_rules
 from crewplan.rules.layers import PRESET_FOLDER, PRESETS
 

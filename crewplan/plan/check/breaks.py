@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from crewplan.plan.check.fault import Finding, above, below, clock, minutes
 from crewplan.plan.check.shape import Gap, Shape, length_of
 from crewplan.plan.record import Event
-from crewplan.rules.model import BreakRules, Meal
+from crewplan.rules.duty import BreakRules, Meal
 from crewplan.rules.units import seconds
 
 

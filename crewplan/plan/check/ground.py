@@ -8,7 +8,7 @@ from itertools import product
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network.names import StopNames, coordinates, folded
 from crewplan.plan.record import Place
-from crewplan.rules.model import DepotRules
+from crewplan.rules.vehicles import DepotRules
 
 SAME_PLACE_KM = 0.2
 SAME_POINT_KM = 0.001

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from crewplan.plan.check.fault import Finding, above, below, clock, minutes
 from crewplan.plan.check.shape import Gap, Shape
-from crewplan.rules.model import ChangeRules, DutyRules
+from crewplan.rules.duty import ChangeRules, DutyRules
 from crewplan.rules.units import seconds
 
 

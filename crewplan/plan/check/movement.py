@@ -6,7 +6,7 @@ from itertools import pairwise
 from crewplan.plan.check.fault import Finding, below, clock, minutes
 from crewplan.plan.check.ground import Ground
 from crewplan.plan.record import Event
-from crewplan.rules.model import DutyRules
+from crewplan.rules.duty import DutyRules
 
 STATIONARY = ("sign_on", "break", "sign_off")
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crewplan.common.deadline import Deadline
 from crewplan.optimize.columns import Columns
 from crewplan.optimize.cpsat import solve_integer
-from crewplan.optimize.deadline import Deadline
 from crewplan.optimize.glop import solve_whole
 from crewplan.roster.packing.classes import alike, merged
 from crewplan.roster.packing.patterns import fewest_by_patterns

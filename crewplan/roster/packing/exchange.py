@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from crewplan.optimize.deadline import Deadline
+from crewplan.common.deadline import Deadline
 from crewplan.roster.packing.scoring import exchange_scores, line_scores, link_scores, no_demands
 from crewplan.roster.packing.week import DAYS, EVERY_DAY, HOUR, OFF, PAID, Floats, Grid, Week, totals
 

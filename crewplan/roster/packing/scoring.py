@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewplan._jit import jit, lean
+from crewplan.common.jit import jit, lean
 from crewplan.roster.packing.week import (
     AGAIN,
     CLOCK,

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crewplan.optimize.deadline import Deadline
+from crewplan.common.deadline import Deadline
 from crewplan.roster.packing.bounds import column_bound, counting_bound, settled
 from crewplan.roster.packing.exchange import Exchange, with_fewer_lines, with_more_lines
 from crewplan.roster.packing.patterns import first_grid
 from crewplan.roster.packing.scoring import excess_of, exchange_scores, link_scores, no_demands
 from crewplan.roster.packing.staffing import NOBODY, Person, staffed
 from crewplan.roster.packing.week import CLOCK, DAY, DAYS, OFF, Grid, Shift, Week, alone, totals, week_of
-from crewplan.rules.model import RosterRules
+from crewplan.rules.roster import RosterRules
 
 PLAIN_MIDNIGHTS = tuple(day * DAY for day in range(2 * DAYS))
 GRACE_SECONDS = 1.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from crewplan.optimize.deadline import Deadline
+from crewplan.common.deadline import Deadline
 from crewplan.roster.packing.exchange import Exchange
 from crewplan.roster.packing.scoring import no_demands
 from crewplan.roster.packing.week import DAY, DAYS, HOUR, PAID, TOLERANCE, Floats, Grid, Week, patterns_of, totals

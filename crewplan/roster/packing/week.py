@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan.rules.model import RosterRules
+from crewplan.rules.roster import RosterRules
 from crewplan.rules.units import seconds
 
 Grid = NDArray[np.int64]

@@ -1,0 +1,120 @@
+"""The way from a feed to a plan."""
+
+import datetime as dt
+import math
+import os
+import time
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from crewplan import __version__
+from crewplan.api.plan import Plan
+from crewplan.common.deadline import Deadline
+from crewplan.common.errors import InputError
+from crewplan.plan.record import Milestone, Run
+from crewplan.rules import Rules
+from crewplan.scheduling.inputs import read_inputs
+from crewplan.scheduling.planner import METHODS, Planner
+from crewplan.scheduling.recording import Course, checked_record
+from crewplan.scheduling.supervisor import supervise
+
+if TYPE_CHECKING:
+    import gtfs_kit
+    import pandas as pd
+
+    from crewplan.ingest import TaskList, Timetable, TravelTable
+
+Feed: TypeAlias = "str | PathLike[str] | gtfs_kit.Feed | Timetable"
+Table: TypeAlias = "str | PathLike[str] | pd.DataFrame | TaskList | TravelTable"
+RulesSource: TypeAlias = str | PathLike[str] | Mapping[str, Any] | Rules
+
+MOST_THREADS = 8
+
+
+def build(
+    feed: "Feed | None" = None,
+    *,
+    tasks: "Table | None" = None,
+    travel: "Table | None" = None,
+    date: dt.date | str | None = None,
+    routes: Sequence[str] = (),
+    agencies: Sequence[str] = (),
+    route_types: Sequence[int] = (),
+    depots: Sequence[str] = (),
+    rules: RulesSource | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    encoding: str | None = None,
+    strict: bool = False,
+    progress: Callable[[Milestone], None] | None = None,
+) -> Plan:
+    """Cut one day of a GTFS feed, or a task list, into legal driver duties.
+
+    The options are those of `crewplan build`. `rules` may also be a mapping such as `{"duty": {"max_spread": 600}}`.
+    `time_limit` leaves room for saving the plan. At the limit or on Ctrl-C the best plan so far is returned.
+    `progress` is called from another thread. Raises InputError for input that cannot be used.
+    """
+    course = Course(time.monotonic(), progress)
+    check_search_options(method, time_limit, seed, threads)
+    deadline = Deadline.after(time_limit)
+    course.announce("reading")
+    inputs = read_inputs(
+        feed,
+        tasks=tasks,
+        travel=travel,
+        date=date,
+        routes=routes,
+        agencies=agencies,
+        route_types=route_types,
+        depots=depots,
+        rules=rules,
+        encoding=encoding,
+        strict=strict,
+        deadline=deadline.share(0.5),
+    )
+    course.announce("starting")
+    planner = Planner(inputs.network, inputs.rules, course.note)
+    last_moment = Deadline(deadline.at - _finishing_seconds(len(inputs.network.tasks)), deadline.cancelled)
+    ending = supervise(
+        lambda: planner.run(method, last_moment.share(0.98), seed, threads or default_threads()),
+        lambda: planner.standing is not None,
+        last_moment,
+    )
+    standing = planner.standing
+    assert standing is not None
+    course.note("checking", standing)
+    course.open = False
+    stopped = "time limit" if ending == "finished" and planner.pressed else ending
+    run = Run(
+        version=__version__,
+        method=method,
+        seed=seed,
+        seconds=course.seconds,
+        stopped=stopped,
+        course=tuple(course.milestones),
+    )
+    return Plan(checked_record(inputs, planner, standing, run))
+
+
+def check_search_options(method: str, time_limit: float | None, seed: int, threads: int | None) -> None:
+    if method not in METHODS:
+        raise InputError(f'there is no --method "{method}"; choose from {", ".join(METHODS)}')
+    if time_limit is not None and (math.isnan(time_limit) or time_limit <= 0):
+        raise InputError(f"--time-limit must be above 0 seconds, not {time_limit:g}")
+    if seed < 0:
+        raise InputError(f"--seed must be 0 or more, not {seed}")
+    if threads is not None and not 1 <= threads <= 1024:
+        raise InputError(f"--threads must be from 1 to 1024, not {threads}")
+
+
+def default_threads() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, MOST_THREADS)
+
+
+def _finishing_seconds(tasks: int) -> float:
+    """What it takes to check and save a plan and to exit, with some to spare."""
+    return 1.0 + 0.0005 * tasks

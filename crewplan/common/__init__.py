@@ -1,0 +1,1 @@
+"""What every layer needs: errors, notices, deadlines, compiling and atomic writing."""

@@ -1,0 +1,38 @@
+"""The way back from a restricted problem to the rows it began with."""
+
+import numpy as np
+
+from crewplan.optimize.colgen.pool import Pool
+from crewplan.optimize.columns import Flags, Ints
+
+
+class Chains:
+    """Each present row stands for a chain of the first rows, from `first` along `next`."""
+
+    def __init__(self, row_count: int) -> None:
+        self.first, self.last = np.arange(row_count), np.arange(row_count)
+        self.next = np.full(row_count, -1)
+
+    def restrict(self, kept_rows: Flags, joins: Ints) -> None:
+        self.next[self.last[joins[:, 0]]] = self.first[joins[:, 1]]
+        end = np.arange(len(kept_rows))
+        end[joins[:, 0]] = joins[:, 1]
+        left = kept_rows.copy()
+        left[joins[:, 1]] = False
+        self.first, self.last = self.first[left], self.last[followed_to_the_end(end)[left]]
+
+    def expanded(self, pool: Pool) -> Pool:
+        rows, ends = [], [0]
+        for row in self.first[pool.rows].tolist():
+            while row >= 0:
+                rows.append(row)
+                row = self.next[row]
+            ends.append(len(rows))
+        return Pool(np.array(ends)[pool.starts], np.array(rows, np.int32), pool.costs, pool.kinds)
+
+
+def followed_to_the_end(pointers: Ints) -> Ints:
+    """Where each chain of pointers stops, at a row that points to itself."""
+    while not np.array_equal(pointers, further := pointers[pointers]):
+        pointers = further
+    return pointers

@@ -1,0 +1,157 @@
+"""Columns that each belong to a kind, and whose rows are in order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crewplan.common.jit import jit
+from crewplan.optimize.columns import Columns, Flags, Floats, Ints
+
+Rows = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Column `j` covers `rows[starts[j]:starts[j + 1]]`. Quotas count columns by kind."""
+
+    starts: Ints
+    rows: Rows
+    costs: Floats
+    kinds: Ints
+
+    @staticmethod
+    def empty() -> "Pool":
+        return Pool(np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0), np.empty(0, np.int64))
+
+    @staticmethod
+    def of(pools: Sequence["Pool"]) -> "Pool":
+        pools = pools or [Pool.empty()]
+        offsets = np.cumsum([0, *(len(pool.rows) for pool in pools)])
+        return Pool(
+            np.concatenate([*(pool.starts[:-1] + at for pool, at in zip(pools, offsets, strict=False)), offsets[-1:]]),
+            np.concatenate([pool.rows for pool in pools]),
+            np.concatenate([pool.costs for pool in pools]),
+            np.concatenate([pool.kinds for pool in pools]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def __getitem__(self, column: int) -> Rows:
+        return self.rows[self.starts[column] : self.starts[column + 1]]
+
+    @property
+    def owners(self) -> Ints:
+        """The column of each entry of `rows`."""
+        return np.repeat(np.arange(len(self)), np.diff(self.starts))
+
+    def pairs(self) -> tuple[Ints, Ints]:
+        """Each two rows that follow each other in a column, as the lines of an array, and that column."""
+        owners = self.owners
+        inner = np.flatnonzero(owners[:-1] == owners[1:])
+        return np.column_stack((self.rows[inner], self.rows[inner + 1])).astype(np.int64), owners[inner]
+
+    def covered(self, row_count: int) -> Flags:
+        return np.bincount(self.rows, minlength=row_count) > 0
+
+    def take(self, which: Ints | Flags) -> "Pool":
+        index = np.flatnonzero(which) if which.dtype == np.bool_ else which.astype(np.int64, copy=False)
+        starts, rows = _take(self.starts, self.rows, index)
+        return Pool(starts, rows, self.costs[index], self.kinds[index])
+
+    def sums(self, by_row: Floats) -> Floats:
+        return _sums(self.starts, self.rows, by_row)
+
+    def fingerprints(self, row_count: int) -> Ints:
+        salts = _salts(1 << int(max(row_count, 1024)).bit_length())
+        return (
+            _fingerprints(self.starts, self.rows, salts)
+            + self.kinds * salts[-1]
+            + np.rint(self.costs * 64).astype(np.int64)
+        )
+
+    def renamed(self, names: Ints) -> "Pool":
+        return Pool(self.starts, names[self.rows].astype(np.int32), self.costs, self.kinds)
+
+    def restricted(self, kept_rows: Flags, joins: Ints) -> tuple["Pool", Ints]:
+        """The columns that lie within `kept_rows` and keep each pair of `joins` together, and their old numbers.
+
+        The second row of a pair is merged into the first, and the rows that are left are numbered from 0.
+        """
+        after, before = np.full(len(kept_rows), -1), np.full(len(kept_rows), -1)
+        after[joins[:, 0]], before[joins[:, 1]] = joins[:, 1], joins[:, 0]
+        names = np.cumsum(kept_rows & (before < 0)) - 1
+        starts, rows, index = _restrict(self.starts, self.rows, kept_rows, after, before, names)
+        return Pool(starts, rows, self.costs[index], self.kinds[index]), index
+
+    def columns(self, row_count: int, costs: Floats) -> Columns:
+        return Columns(row_count, self.starts, self.rows, costs)
+
+
+NO_JOINS = np.empty((0, 2), np.int64)
+
+
+@cache
+def _salts(count: int) -> Ints:
+    return np.random.default_rng(0).integers(-(2**63), 2**63 - 1, count)
+
+
+@jit
+def _take(starts: Ints, rows: Rows, index: Ints) -> tuple[Ints, Rows]:
+    new_starts = np.zeros(len(index) + 1, np.int64)
+    for new, old in enumerate(index):
+        new_starts[new + 1] = new_starts[new] + starts[old + 1] - starts[old]
+    new_rows = np.empty(new_starts[-1], np.int32)
+    for new, old in enumerate(index):
+        to, start = np.uint64(new_starts[new]), np.uint64(starts[old])
+        for offset in range(np.uint64(starts[old + 1] - starts[old])):
+            new_rows[to + offset] = rows[start + offset]
+    return new_starts, new_rows
+
+
+@jit
+def _sums(starts: Ints, rows: Rows, by_row: Floats) -> Floats:
+    sums = np.zeros(len(starts) - 1)
+    for column in range(len(sums)):
+        total = 0.0
+        for entry in range(np.uint64(starts[column]), np.uint64(starts[column + 1])):
+            total += by_row[np.uint32(rows[entry])]
+        sums[column] = total
+    return sums
+
+
+@jit
+def _fingerprints(starts: Ints, rows: Rows, salts: Ints) -> Ints:
+    marks = np.zeros(len(starts) - 1, np.int64)
+    for column in range(len(marks)):
+        mark = 0
+        for entry in range(np.uint64(starts[column]), np.uint64(starts[column + 1])):
+            mark ^= salts[np.uint32(rows[entry])]
+        marks[column] = mark
+    return marks
+
+
+@jit
+def _restrict(starts: Ints, rows: Rows, kept: Flags, after: Ints, before: Ints, names: Ints) -> tuple[Ints, Rows, Ints]:
+    new_starts, new_rows = np.zeros(len(starts), np.int64), np.empty(len(rows), np.int32)
+    index = np.empty(len(starts), np.int64)
+    count = 0
+    for column in range(len(starts) - 1):
+        size, due = new_starts[count], -1
+        for entry in range(starts[column], starts[column + 1]):
+            row = rows[entry]
+            if not kept[row] or (row != due and (due >= 0 or before[row] >= 0)):
+                due = 0
+                break
+            if before[row] < 0:
+                new_rows[size] = names[row]
+                size += 1
+            due = after[row]
+        if due < 0:
+            index[count] = column
+            count += 1
+            new_starts[count] = size
+    return new_starts[: count + 1], new_rows[: new_starts[count]], index[:count]

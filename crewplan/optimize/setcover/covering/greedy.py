@@ -1,0 +1,157 @@
+"""Building covers a column at a time."""
+
+import numpy as np
+
+from crewplan.common.jit import inlined, jit
+from crewplan.optimize.columns import Flags, Floats, Ints
+from crewplan.optimize.setcover.covering.matrix import Matrix, Remainder, cover_counts
+from crewplan.optimize.setcover.incumbent import Incumbent
+
+
+def greedy(best: Incumbent) -> None:
+    balas_ho(best, Remainder.whole(best.columns))
+
+
+def balas_ho(best: Incumbent, rest: Remainder, prices: Floats | None = None) -> None:
+    """Try each of Balas and Ho's five functions, taking the rows with the fewest columns first."""
+    matrix = rest.matrix
+    order = np.argsort(matrix.row_sizes, kind="stable")
+    for divisors in balas_ho_divisors(matrix.row_count):
+        chosen = np.zeros(len(matrix.costs), np.bool_)
+        complete(matrix, chosen, matrix.costs if prices is None else prices, order, divisors)
+        best.offer(rest.completed(chosen))
+
+
+def balas_ho_divisors(row_count: int) -> Floats:
+    """What a price is divided by when a column covers k open rows: 1, k, log2 k, k log2 k and k ln k."""
+    k = np.maximum(np.arange(row_count + 1.0), 1)
+    log2, ln = np.maximum(np.log2(k), 1), np.maximum(np.log(k), 1)
+    return np.array([np.ones_like(k), k, log2, k * log2, k * ln])
+
+
+@jit
+def complete(matrix: Matrix, chosen: Flags, prices: Floats, row_order: Ints, divisors: Floats) -> float:
+    """Give each open row in turn its best column, then drop redundant columns. Returns the cost."""
+    _, starts, rows, row_starts, columns = matrix
+    counts = cover_counts(matrix, chosen)
+    for row in row_order:
+        if counts[row]:
+            continue
+        pick, least = -1, np.inf
+        for place in range(row_starts[row], row_starts[row + 1]):
+            column = columns[place]
+            if prices[column] >= least * divisors[starts[column + 1] - starts[column]] and least > 0:
+                continue
+            gain = 0
+            for at in range(starts[column], starts[column + 1]):
+                gain += counts[rows[at]] == 0
+            score = prices[column] / divisors[gain] if prices[column] > 0 else prices[column] * divisors[gain]
+            if score < least:
+                pick, least = column, score
+        if pick < 0:
+            return np.inf
+        chosen[pick] = True
+        for at in range(starts[pick], starts[pick + 1]):
+            counts[rows[at]] += 1
+    return drop_redundant(matrix, chosen, counts)
+
+
+@jit
+def drop_redundant(matrix: Matrix, chosen: Flags, counts: Ints) -> float:
+    """Drop columns whose rows are all covered twice, dearest first. Returns the cost of the rest."""
+    costs, starts, rows = matrix.costs, matrix.column_starts, matrix.rows
+    spare = np.empty(len(chosen), np.int64)
+    count, cost = 0, 0.0
+    for column in range(len(chosen)):
+        if chosen[column]:
+            spare[count] = column
+            count += 1
+    while count:
+        left, dearest = 0, 0
+        for column in spare[:count]:
+            needed = False
+            for at in range(starts[column], starts[column + 1]):
+                if counts[rows[at]] == 1:
+                    needed = True
+                    break
+            if needed:
+                cost += costs[column]
+            elif chosen[column]:
+                spare[left] = column
+                if costs[column] > costs[spare[dearest]]:
+                    dearest = left
+                left += 1
+        if not left:
+            break
+        column = spare[dearest]
+        chosen[column] = False
+        for at in range(starts[column], starts[column + 1]):
+            counts[rows[at]] -= 1
+        count = left - 1
+        spare[dearest] = spare[count]
+    return cost
+
+
+def offer_greedy(best: Incumbent, rest: Remainder) -> None:
+    chosen, cost = lagrangian_greedy(rest.matrix, rest.duals, len(rest.ids))
+    if rest.fixed_cost + cost <= best.cutoff:
+        best.offer(rest.completed(chosen))
+
+
+@jit
+def lagrangian_greedy(matrix: Matrix, duals: Floats, most: int) -> tuple[Flags, float]:
+    """Caprara, Fischetti and Toth's greedy: up to `most` columns, by Lagrangian cost over the rows still open.
+
+    A score only worsens as rows are covered, so it is brought up to date when it reaches the top of the heap.
+    """
+    costs, starts, rows, row_starts, columns = matrix
+    count = len(costs)
+    prices, gains = costs.copy(), np.empty(count, np.int64)
+    scores, heap = np.empty(count), np.empty(count, np.int64)
+    for column in range(count):
+        for at in range(starts[column], starts[column + 1]):
+            prices[column] -= duals[rows[at]]
+        gains[column] = starts[column + 1] - starts[column]
+        scores[column], heap[column] = _score(prices[column], gains[column]), column
+    for place in range(count // 2 - 1, -1, -1):
+        _sift_down(scores, heap, place)
+    chosen, counts = np.zeros(count, np.bool_), np.zeros(len(duals), np.int64)
+    open_rows = len(duals)
+    while open_rows and most and count and scores[0] < np.inf:
+        pick = heap[0]
+        score = _score(prices[pick], gains[pick])
+        if score > scores[0]:
+            scores[0] = score
+            _sift_down(scores, heap, 0)
+            continue
+        chosen[pick] = True
+        most -= 1
+        for row in rows[starts[pick] : starts[pick + 1]]:
+            counts[row] += 1
+            if counts[row] == 1:
+                open_rows -= 1
+                for at in range(row_starts[row], row_starts[row + 1]):
+                    prices[columns[at]] += duals[row]
+                    gains[columns[at]] -= 1
+    return chosen, np.inf if open_rows else drop_redundant(matrix, chosen, counts)
+
+
+@inlined
+def _score(price: float, gain: int) -> float:
+    if gain == 0:
+        return np.inf
+    return price / gain if price > 0 else price * gain
+
+
+@inlined
+def _sift_down(scores: Floats, heap: Ints, top: int) -> None:
+    score, column, place, last = scores[top], heap[top], top, len(heap) - 1
+    while 2 * place < last:
+        left = 2 * place + 1
+        right = min(left + 1, last)
+        child = left + int(scores[right] < scores[left])
+        if scores[child] >= score:
+            break
+        scores[place], heap[place] = scores[child], heap[child]
+        place = child
+    scores[place], heap[place] = score, column

@@ -1,0 +1,71 @@
+"""From what a user names to the days of a week that are to be planned."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Assumption, Notices
+from crewplan.ingest import Timetable, parse_date, service_day
+from crewplan.roster.record import dates_from
+
+LAST_MONDAY = dt.date(9999, 11, 1)
+
+
+@dataclass(frozen=True)
+class SameDays:
+    """Dates on which the very same trips run."""
+
+    dates: tuple[dt.date, ...]
+    trips: int
+
+
+def monday_of(date: dt.date | str) -> dt.date:
+    date = parse_date(date) if isinstance(date, str) else dt.date(date.year, date.month, date.day)
+    if not dt.date(2, 1, 1) <= date <= LAST_MONDAY:
+        raise InputError(f"the week of {date} is too near the end of the calendar")
+    return date - dt.timedelta(date.weekday())
+
+
+def typical_week(timetable: Timetable, choice: Mapping[str, Any]) -> tuple[dt.date, Assumption]:
+    """Of the weeks with the commonest weekday service, the first whose seven days are most like other weeks'."""
+    usual = timetable.default_date(**choice)
+    kinds = {date: kind for kind, same in enumerate(timetable.day_types(**choice)) for date in same.dates}
+    first, last = min(kinds), min(max(kinds), LAST_MONDAY)
+    shares = Counter((date.weekday(), kinds.get(date)) for date in dates_from(first, (last - first).days + 1))
+
+    def likeness(monday: dt.date) -> tuple[int, int]:
+        days = [date for date in dates_from(monday) if first <= date <= last]
+        return len(days), sum(shares[date.weekday(), kinds.get(date)] for date in days)
+
+    mondays = {monday_of(date) for date, kind in kinds.items() if kind == kinds[usual] and date <= last}
+    monday = max(sorted(mondays or {monday_of(usual)}), key=likeness)
+    text = f"The week of Monday {monday} stands for the feed's commonest week."
+    return monday, Assumption(topic="week", text=text, option="--week-of")
+
+
+def days_to_plan(timetable: Timetable, monday: dt.date, choice: Mapping[str, Any], notices: Notices) -> list[SameDays]:
+    """The week's dates with service, grouped; the most work first."""
+    groups: dict[bytes, list[dt.date]] = {}
+    unusable = []
+    for date in dates_from(monday):
+        running = timetable.running(date)
+        chosen = running & (timetable.excluded(running, **choice) == "")
+        if timetable.has_service(date, **choice):
+            groups.setdefault(chosen.tobytes(), []).append(date)
+        else:
+            trips = timetable.trips[chosen]
+            unusable += [f"{trip} on {date}: {why}" for trip, why in zip(trips.trip_id, trips.problem, strict=True)]
+    if not groups:
+        try:
+            service_day(timetable, monday, **choice)
+        except InputError as error:
+            raise InputError(f"the week of {monday} has nothing to plan: {error}") from None
+    notices.repair("unusable_day", "Trips are left out, on days that have none that can be planned", unusable)
+    first, last = timetable.period
+    outside = [f"{date:%a} {date}" for date in dates_from(monday) if not first <= date <= last]
+    notices.warn("outside_period", f"Days outside the feed's period, {first} to {last}, have no duties", outside)
+    days = [SameDays(tuple(dates), len(service_day(timetable, dates[0], **choice).trips)) for dates in groups.values()]
+    return sorted(days, key=lambda same: -same.trips * len(same.dates))

@@ -1,0 +1,1 @@
+"""People's own runs, as a plan."""

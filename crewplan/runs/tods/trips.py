@@ -1,0 +1,99 @@
+"""Which part of which departure a run's event works."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from crewplan.ingest.values import ServiceDay
+from crewplan.plan.check.coverage import Call, rows_of
+from crewplan.runs.tods.package import Step
+
+TOLERANCE = 10 * 60
+"""TODS lets an event be a few minutes longer than its trip."""
+
+
+class TripFinder:
+    def __init__(self, day: ServiceDay) -> None:
+        self._trips = {row["trip_id"]: row for row in day.trips.drop_duplicates("trip_id").to_dict("records")}
+        self._departures = set(rows_of(day.trips, "trip_id", "start"))
+        self._calls: dict[str, list[Call]] = defaultdict(list)
+        self._timed: set[tuple[str, int]] = set()
+        self._frequent_at: dict[str, list[tuple[str, int]]] = defaultdict(list)
+        self._taken: set[tuple[str, int, int]] = set()
+        columns = ("trip_id", "timepoint", "stop_id", "stop_sequence", "arrival", "departure")
+        for trip, timepoint, *call in rows_of(day.calls, *columns):
+            if trip in self._trips:
+                if timepoint:
+                    self._timed.add((trip, call[1]))
+                if self._trips[trip]["by_frequency"]:
+                    self._frequent_at[call[0]].append((trip, len(self._calls[trip])))
+                self._calls[trip].append(Call(*call))
+
+    def __contains__(self, trip: str) -> bool:
+        return trip in self._trips
+
+    def fields_of(self, step: Step) -> dict[str, Any] | None:
+        """Those of its `Event`, or None if it works none of the day's trips.
+
+        A departure of a frequency-based trip has no id of its own, so it is known by its stops and times.
+        """
+        if step.trip in self._trips and not self._trips[step.trip]["by_frequency"]:
+            return self._fields(step, step.trip, self._trips[step.trip]["start"], *self._ends(step))
+        matches = sorted(self._frequent_matches(step), key=lambda match: (match[:3] in self._taken, match[2]))
+        if not matches:
+            return None
+        self._taken.add(matches[0][:3])
+        return self._fields(step, *matches[0])
+
+    def _ends(self, step: Step) -> tuple[int, int]:
+        calls, start = self._calls[step.trip], self._trips[step.trip]["start"]
+
+        def position(stop: str, time: int, mid_trip: bool, usual: int) -> int:
+            there = [at for at, call in enumerate(calls) if call.stop == stop]
+            if not there or (usual in there and not mid_trip):
+                return usual
+            return min(there, key=lambda at: abs(start + calls[at].arrival - time))
+
+        first = position(step.origin, step.start, step.joins_mid_trip, 0)
+        return first, position(step.destination, step.end, step.leaves_mid_trip, len(calls) - 1)
+
+    def _frequent_matches(self, step: Step) -> Iterator[tuple[str, int, int, int]]:
+        for trip, first in self._frequent_at.get(step.origin, ()):
+            calls = self._calls[trip]
+            for start in sorted({step.start - calls[first].departure, step.start - calls[first].arrival}):
+                if (trip, start) in self._departures and (step.trip == trip or step.trip not in self._trips):
+                    yield from (
+                        (trip, start, first, last)
+                        for last, call in enumerate(calls)
+                        if last > first and call.stop == step.destination
+                        if call.arrival <= step.end - start <= call.departure
+                    )
+
+    def _fields(self, step: Step, trip: str, start: int, first: int, last: int) -> dict[str, Any]:
+        row, calls = self._trips[trip], self._calls[trip]
+        joins, leaves = first > 0, last < len(calls) - 1
+        starts = (calls[first].arrival, calls[first].departure) if joins else (0,)
+        ends = (calls[last].arrival, calls[last].departure) if leaves else (row["end"] - row["start"],)
+        return {
+            "trip_id": trip,
+            "start": _snapped(step.start, start, starts),
+            "end": _snapped(step.end, start, ends),
+            "from_stop": calls[first].stop if joins else row["from_stop"],
+            "to_stop": calls[last].stop if leaves else row["to_stop"],
+            "from_sequence": calls[first].sequence if joins else None,
+            "to_sequence": calls[last].sequence if leaves else None,
+            "route_id": row["route_id"],
+            "route": row["route_name"],
+            "headsign": row["headsign"] or None,
+            "by_frequency": row["by_frequency"],
+            "feed_block": row["block_id"] or None,
+            "via": tuple(
+                (c.stop, start + c.departure) for c in calls[first + 1 : last] if (trip, c.sequence) in self._timed
+            ),
+        }
+
+
+def _snapped(time: int, start: int, offsets: tuple[int, ...]) -> int:
+    """The timetable's time if it is near. A time far from it is kept, for the checker to report."""
+    nearest = min((start + offset for offset in offsets), key=lambda scheduled: abs(scheduled - time))
+    return nearest if abs(nearest - time) <= TOLERANCE else time

@@ -1,0 +1,86 @@
+"""From the planner's rows to the duties of a plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from crewplan.duties.work import Variant, Work
+from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
+from crewplan.network.values import UNREACHABLE, Network
+from crewplan.optimize.colgen.pool import Pool
+from crewplan.plan.check import Setting, examine_duty
+from crewplan.plan.record import Duty, Event, Place
+from crewplan.rules import Rules
+from crewplan.scheduling.events import EventWriter
+
+
+@dataclass(frozen=True)
+class _Draft:
+    events: tuple[Event, ...]
+    variant: Variant
+    cost: float | None
+    """None for a row that no legal duty holds."""
+
+
+def places_of(network: Network) -> tuple[Place, ...]:
+    depots = {depot.place for depot in network.depots}
+    return tuple(
+        Place(
+            id=place.id, name=place.name, lat=place.lat, lon=place.lon, stop_ids=place.stop_ids, depot=index in depots
+        )
+        for index, place in enumerate(network.places)
+    )
+
+
+def duties_of(
+    chosen: Pool, work: Work, network: Network, rules: Rules, source: ServiceDay | TaskList, travel: TravelTable | None
+) -> tuple[Duty, ...]:
+    """Numbered by sign-on. Each row that `chosen` leaves out gets a duty of its own, with the rules that it breaks."""
+    drafts = sorted(_drafts(chosen, work, network, rules, source), key=lambda d: (d.events[0].start, d.events[-1].end))
+    setting = Setting(rules, places_of(network), (event for draft in drafts for event in draft.events), source, travel)
+    digits = max(len(str(len(drafts))), 3)
+    return tuple(_duty(f"D{number:0{digits}d}", draft, network, setting) for number, draft in enumerate(drafts, 1))
+
+
+def _drafts(chosen: Pool, work: Work, network: Network, rules: Rules, source: ServiceDay | TaskList) -> list[_Draft]:
+    writer = EventWriter(network, source)
+    by_type = {name: rules.for_type(name) for name in (None, *rules.types)}
+    chains, drafts = work.chains, []
+    for column in range(len(chosen)):
+        variant = work.variants[chosen.kinds[column]]
+        tasks = [task for row in chosen[column] for task in chains[row]]
+        drafts.append(_Draft(writer.events(tasks, variant, by_type[variant.type]), variant, chosen.costs[column]))
+    for row in np.setdiff1d(np.arange(len(chains)), chosen.rows):
+        variant = _nearest(chains[row], work, network)
+        drafts.append(_Draft(writer.events(chains[row], variant, rules), variant, None))
+    return drafts
+
+
+def _nearest(tasks: list[int], work: Work, network: Network) -> Variant:
+    def remoteness(variant: Variant) -> tuple[bool, bool, int]:
+        depot = network.depots[variant.depot].place
+        way = (
+            network.travel[depot, work.tasks[tasks[0]].origin]
+            + network.travel[work.tasks[tasks[-1]].destination, depot]
+        )
+        return not variant.tasks["allowed"][tasks].all(), way >= UNREACHABLE, int(way)
+
+    return min(work.variants, key=remoteness)
+
+
+def _duty(duty_id: str, draft: _Draft, network: Network, setting: Setting) -> Duty:
+    depot = network.places[network.depots[draft.variant.depot].place].id
+    name = draft.variant.type if draft.cost is not None else None
+    examined = examine_duty(draft.events, setting, name, depot)
+    pay = examined.pay
+    if draft.cost is not None and abs(draft.cost - pay.cost) > 1e-6 * (1 + pay.cost):
+        raise RuntimeError(f"the search priced {duty_id} at {draft.cost} and the checker at {pay.cost}; this is a bug")
+    breaches = () if draft.cost is not None else _breaches(draft.events, setting, depot)
+    return Duty(id=duty_id, depot=depot, type=name, breaches=breaches, pay=pay, events=draft.events)
+
+
+def _breaches(events: tuple[Event, ...], setting: Setting, depot: str) -> tuple[str, ...]:
+    """The rules in the way; with duty types, those of the type that comes nearest."""
+    by_type = {name: examine_duty(events, setting, name, depot).faults for name in setting.rules.types or [None]}
+    name = min(by_type, key=lambda name: len(by_type[name]))
+    return tuple(str(fault) if name is None else f'{fault} (as type "{name}")' for fault in by_type[name])

@@ -1,0 +1,110 @@
+"""From the planner's standing to a checked plan record."""
+
+import math
+import time
+from collections.abc import Callable
+
+from crewplan.ingest.values import ServiceDay
+from crewplan.plan.check import check_plan, summary_totals
+from crewplan.plan.record import Duty, Milestone, PlanRecord, Run, Summary
+from crewplan.scheduling.assembly import duties_of, places_of
+from crewplan.scheduling.inputs import Inputs
+from crewplan.scheduling.planner import Planner, Standing
+
+MILESTONE_SPACING = 0.5
+
+
+class Course:
+    """The best plan and bounds over time. A gain in cost alone is kept now and then, so that the list stays short."""
+
+    def __init__(self, began: float, progress: Callable[[Milestone], None] | None) -> None:
+        self.began, self.progress, self.open = began, progress, True
+        self.milestones: list[Milestone] = []
+
+    def announce(self, phase: str) -> None:
+        if self.progress:
+            self.progress(Milestone(seconds=self.seconds, phase=phase, duties=None, cost=None, duties_lower_bound=0))
+
+    @property
+    def seconds(self) -> float:
+        return round(time.monotonic() - self.began, 2)
+
+    def note(self, phase: str, standing: Standing) -> None:
+        if not self.open:
+            return
+        milestone = Milestone(
+            seconds=self.seconds,
+            phase=phase,
+            duties=standing.count,
+            cost=round(float(standing.duties.costs.sum()), 2),
+            duties_lower_bound=min(standing.fewest, standing.count),
+            cost_lower_bound=_rounded_down(standing.least_cost),
+        )
+        last = self.milestones[-1] if self.milestones else None
+        recent = last and milestone.seconds < last.seconds + max(MILESTONE_SPACING, last.seconds / 50)
+        if last and recent and _figures(last) == _figures(milestone):
+            return
+        self.milestones.append(milestone)
+        if self.progress:
+            self.progress(milestone)
+
+
+def _figures(milestone: Milestone) -> tuple[object, ...]:
+    return milestone.phase, milestone.duties, milestone.duties_lower_bound
+
+
+def _rounded_down(cost: float) -> float:
+    return math.floor(100 * cost + 1e-4) / 100
+
+
+def checked_record(inputs: Inputs, planner: Planner, standing: Standing, run: Run) -> PlanRecord:
+    source, rules = inputs.source, inputs.rules
+    day = source if isinstance(source, ServiceDay) else None
+    duties = duties_of(standing.duties, planner.work, inputs.network, rules, source, inputs.travel)
+    totals = summary_totals(duties, rules)
+    breach_cost = sum(duty.pay.cost for duty in duties if duty.breaches and duty.pay)
+    # Work that no duty can hold costs the same in every plan. Of other breaches that is not known.
+    summary = Summary(
+        trips=len(source.trips if isinstance(source, ServiceDay) else source.tasks),
+        duties_lower_bound=standing.fewest,
+        cost_lower_bound=_rounded_down(standing.least_cost + breach_cost * standing.breaches_proven),
+        optimal=standing.optimal,
+        **totals,
+    )
+    record = PlanRecord(
+        date=day.date if day else None,
+        rules=rules,
+        summary=summary,
+        source=inputs.selection,
+        assumptions=inputs.assumptions,
+        warnings=inputs.notices.all(),
+        run=run,
+        places=places_of(inputs.network),
+        stop_names=_stop_names(duties, day) if day else {},
+        duties=duties,
+        left_out=day.left_out if day else (),
+    )
+    return _checked(record, inputs)
+
+
+def _checked(record: PlanRecord, inputs: Inputs) -> PlanRecord:
+    faults = check_plan(record, inputs.source, inputs.travel)
+    if unmet := [str(fault) for fault in faults if fault.duty is None and _is_quota(fault.rule)]:
+        bound = min(record.summary.duties_lower_bound, record.summary.duties)
+        update = {"unmet_limits": tuple(unmet), "duties_lower_bound": bound, "cost_lower_bound": None, "optimal": False}
+        record = record.model_copy(update={"summary": record.summary.model_copy(update=update)})
+        faults = [fault for fault in check_plan(record, inputs.source, inputs.travel) if not fault.declared]
+    if faults:
+        raise RuntimeError("the plan failed its own check; this is a bug:\n" + "\n".join(map(str, faults[:10])))
+    return record
+
+
+def _is_quota(rule: str) -> bool:
+    return rule.startswith("types.") or rule == "depots.max_duties"
+
+
+def _stop_names(duties: tuple[Duty, ...], day: ServiceDay) -> dict[str, str]:
+    events = [event for duty in duties for event in duty.events if event.kind == "trip"]
+    used = {stop for e in events for stop in (e.from_stop, e.to_stop, *(stop for stop, _ in e.via))}
+    names = day.stops["name"]
+    return names[names.index.isin(used)].sort_index().to_dict()

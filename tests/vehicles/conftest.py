@@ -1,0 +1,3 @@
+from tests.network.conftest import build, notices
+
+__all__ = ["build", "notices"]
