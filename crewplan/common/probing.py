@@ -1,0 +1,32 @@
+"""Finding out whether a folder can be written or a file replaced, without changing either."""
+
+import secrets
+import sys
+from pathlib import Path
+
+
+def scratch_name() -> str:
+    return f".{secrets.token_hex(8)}.tmp"
+
+
+def probe_folder(folder: Path) -> None:
+    """Raise OSError if no file can be made there. `tempfile` would retry without end on Windows."""
+    file = folder / scratch_name()
+    file.touch(exist_ok=False)
+    file.unlink()
+
+
+def can_be_replaced(file: Path) -> bool:
+    """Windows refuses while the file is read-only or open anywhere, even in a reader that lets others write to it."""
+    if sys.platform == "win32":
+        import _winapi
+
+        unshared = 0
+        try:
+            handle = _winapi.CreateFile(str(file), _winapi.GENERIC_WRITE, unshared, 0, _winapi.OPEN_EXISTING, 0, 0)
+        except FileNotFoundError:
+            return True
+        except OSError:
+            return False
+        _winapi.CloseHandle(handle)
+    return True

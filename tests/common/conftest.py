@@ -1,0 +1,3 @@
+from tests.export.conftest import town
+
+__all__ = ["town"]
