@@ -9,12 +9,14 @@ from typing import Any
 from crewplan.common.deadline import Deadline
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Assumption, Notices
-from crewplan.ingest import parse_date, read_feed, read_tasks, read_travel, service_day
+from crewplan.ingest import Timetable, parse_date, read_feed, read_tasks, read_travel, service_day
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network import Network, network_from_day, network_from_tasks
 from crewplan.plan.record import Selection
 from crewplan.rules import Rules, load_rules
 from crewplan.tabular.download import local_copy
+
+NOT_FOR_TASKS = "--date, --routes, --agency and --route-types choose trips of a feed, not of a task list"
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,34 @@ class Inputs:
     notices: Notices
 
 
-def read_inputs(
+@dataclass(frozen=True)
+class Given:
+    """All that the user gave, read and checked, before a date is chosen."""
+
+    work: Timetable | TaskList
+    rules: Rules
+    travel: TravelTable | None
+    depots: tuple[str, ...]
+    selection: Selection
+    notices: Notices
+
+    @property
+    def timetable(self) -> Timetable:
+        if isinstance(self.work, TaskList):
+            raise InputError("this needs a feed (--gtfs), not a task list")
+        return self.work
+
+    @property
+    def choice(self) -> dict[str, Any]:
+        """The arguments by which `service_day` and `Timetable` choose trips."""
+        return {name: getattr(self.selection, name) for name in ("routes", "agencies", "route_types")}
+
+
+def read_given(
     feed: Any = None,
     *,
     tasks: Any = None,
     travel: Any = None,
-    date: dt.date | str | None = None,
     routes: Sequence[str] = (),
     agencies: Sequence[str] = (),
     route_types: Sequence[int] = (),
@@ -41,39 +65,55 @@ def read_inputs(
     rules: Any = None,
     encoding: str | None = None,
     strict: bool = False,
-    deadline: Deadline | None = None,
-) -> Inputs:
+) -> Given:
+    """Every command reads its input here. What is already read passes through."""
     if (feed is None) == (tasks is None):
         raise InputError("give a feed (--gtfs) or a task list (--tasks)" + (", not both" if feed is not None else ""))
-    routes, agencies, depots = _texts(routes), _texts(agencies), _texts(depots)
+    if tasks is not None and (routes or agencies or route_types):
+        raise InputError(NOT_FOR_TASKS)
     notices = Notices(strict)
-    rules = load_rules(rules, notices=notices)
-    date = parse_date(date) if isinstance(date, str) else date.date() if isinstance(date, dt.datetime) else date
+    reading: dict[str, Any] = {"encoding": encoding, "notices": notices}
+    rules = load_rules(rules, **reading)
     if not (travel is None or isinstance(travel, TravelTable)):
-        travel = read_travel(travel, encoding=encoding, notices=notices)
-    chosen = Selection(
-        routes=routes,
-        agencies=agencies,
+        travel = read_travel(travel, **reading)
+    work: Timetable | TaskList
+    if tasks is None:
+        work = read_feed(local_copy(feed) if isinstance(feed, str) else feed, **reading)
+    else:
+        work = tasks if isinstance(tasks, TaskList) else read_tasks(tasks, **reading)
+    selection = Selection(
+        name=Path(work.file).name if isinstance(work, TaskList) else work.name,
+        routes=_texts(routes),
+        agencies=_texts(agencies),
         route_types=tuple(route_types),
         encoding=encoding,
         own_travel_times=travel is not None,
     )
-    if tasks is not None:
-        if date or routes or agencies or route_types:
-            raise InputError("--date, --routes, --agency and --route-types choose trips of a feed, not of a task list")
-        listed = tasks if isinstance(tasks, TaskList) else read_tasks(tasks, encoding=encoding, notices=notices)
-        network = network_from_tasks(listed, rules, depots=depots, travel=travel, notices=notices)
-        chosen = chosen.model_copy(update={"name": Path(listed.file).name})
-        return Inputs(rules, listed, travel, network, chosen, network.assumptions, notices)
+    return Given(work, rules, travel, _texts(depots), selection, notices)
 
-    timetable = read_feed(local_copy(feed) if isinstance(feed, str) else feed, encoding=encoding, notices=notices)
-    day = service_day(timetable, date, routes=routes, agencies=agencies, route_types=route_types, notices=notices)
-    network = network_from_day(day, rules, depots=depots, travel=travel, notices=notices, deadline=deadline)
-    chosen = chosen.model_copy(
-        update={"name": timetable.name, "timezone": day.timezone, "other_trips": day.other_trips}
-    )
+
+def read_inputs(
+    feed: Any = None, *, date: dt.date | str | None = None, deadline: Deadline | None = None, **options: Any
+) -> Inputs:
+    """`options` are those of `read_given`."""
+    date = parse_date(date) if isinstance(date, str) else date.date() if isinstance(date, dt.datetime) else date
+    return inputs_on(read_given(feed, **options), date, deadline)
+
+
+def inputs_on(given: Given, date: dt.date | None, deadline: Deadline | None = None) -> Inputs:
+    """The work of one date, by default a typical one. Its warnings join those of `given`."""
+    rules, travel, notices = given.rules, given.travel, given.notices
+    if isinstance(given.work, TaskList):
+        if date:
+            raise InputError(NOT_FOR_TASKS)
+        network = network_from_tasks(given.work, rules, depots=given.depots, travel=travel, notices=notices)
+        return Inputs(rules, given.work, travel, network, given.selection, network.assumptions, notices)
+
+    day = service_day(given.work, date, **given.choice, notices=notices)
+    network = network_from_day(day, rules, depots=given.depots, travel=travel, notices=notices, deadline=deadline)
+    selection = given.selection.model_copy(update={"timezone": day.timezone, "other_trips": day.other_trips})
     assumed = () if date else (_date_assumption(day.date),)
-    return Inputs(rules, day, travel, network, chosen, (*assumed, *network.assumptions), notices)
+    return Inputs(rules, day, travel, network, selection, (*assumed, *network.assumptions), notices)
 
 
 def _texts(values: Sequence[str] | str) -> tuple[str, ...]:
