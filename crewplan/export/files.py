@@ -4,7 +4,7 @@ from pathlib import Path
 
 from crewplan.export.plan_workbook import write_workbook
 from crewplan.export.report import report_html
-from crewplan.export.tables import duty_table, event_table
+from crewplan.export.tables import duty_table, event_table, run_table
 from crewplan.export.tods import write_tods
 from crewplan.export.view import PlanView
 from crewplan.plan.files import PLAN_FILE, dumps
@@ -19,6 +19,7 @@ def write_plan(record: PlanRecord, folder: Path) -> None:
     (folder / PLAN_FILE).write_text(dumps(record), encoding="utf-8", newline="\n")
     duties.write_csv(folder / "duties.csv")
     events.write_csv(folder / "events.csv")
+    run_table(view).write_csv(folder / "runs.csv")
     (folder / "report.html").write_text(report_html(view), encoding="utf-8", errors="replace")
     write_workbook(folder / "plan.xlsx", view, duties, events)
     if record.date:  # TODS describes work on a feed, and a task list has none.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from crewplan.export import overview
 from crewplan.export.table import Table
-from crewplan.export.tables import piece_table, relief_table
+from crewplan.export.tables import piece_table, relief_table, run_table
 from crewplan.export.view import PlanView
 from crewplan.export.wording import KINDS
 from crewplan.export.workbook import workbook
@@ -20,6 +20,7 @@ def write_workbook(path: Path, view: PlanView, duties: Table, events: Table) -> 
     events = replace(events, rows=[(duty, KINDS[kind], *rest) for duty, kind, *rest in events.rows])
     with workbook(path) as sheets:
         sheets.add_facts("Summary", overview.title_of(view.record), _summary(view.record))
+        sheets.add_table("Runs", run_table(view), grouped=True)
         sheets.add_table("Duties", duties)
         sheets.add_table("Events", events, grouped=True)
         if view.blocks:

@@ -42,6 +42,23 @@ def _duty_row(view: PlanView, duty: Duty, pieces: list[Piece]) -> tuple[Any, ...
     )
 
 
+def run_table(view: PlanView) -> Table:
+    """The run sheet, which people edit and hand back. Work without a block is named by its trip."""
+    columns = (
+        *(Column("run"), Column("block"), Column("start", "clock"), Column("end", "clock")),
+        *map(Column, ("from", "to", "type", "depot", "trip_id", "locked")),
+    )
+    rows = [
+        (
+            *(duty.id, first.block, first.start, last.end, view.origin(first), view.destination(last)),
+            *(duty.type, view.depot(duty), None if first.block else first.trip_id, None),
+        )
+        for pieces in view.pieces
+        for duty, first, last in ((piece.duty, piece.opening, piece.closing) for piece in pieces)
+    ]
+    return Table(columns, rows)
+
+
 def event_table(view: PlanView) -> Table:
     columns = (
         *(Column("duty"), Column("sequence", "number"), Column("kind")),

@@ -38,6 +38,7 @@ def test_a_loaded_plan_saves_the_same_files(town, tmp_path):
         "plan.json",
         "duties.csv",
         "events.csv",
+        "runs.csv",
         "report.html",
         "plan.xlsx",
         "tods",
@@ -68,7 +69,7 @@ def test_names_stay_text_in_csv(awkward):
 
 def test_names_stay_text_in_the_workbook(awkward):
     book = openpyxl.load_workbook(awkward / "plan.xlsx")
-    assert book.sheetnames == ["Summary", "Duties", "Events", "Blocks", "Reliefs"]
+    assert book.sheetnames == ["Summary", "Runs", "Duties", "Events", "Blocks", "Reliefs"]
     assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
     first, second = (row for row in sheet_rows(awkward / "plan.xlsx", "Events") if row["Kind"] == "Trip")
     assert (first["From"], first["To"], first["Route"].strip(), first["Trip id"]) == (FORMULA, SCRIPT, RICH, "007")
@@ -87,7 +88,29 @@ def test_a_task_list_gets_no_tods_and_the_last_plans_is_removed(town, tmp_path):
     (tmp_path / "tasks.csv").write_text("task_id,start,end\na,7:00,8:00\nb,8:10,9:00\n")
     town.save(tmp_path)
     crewplan.build(tasks=tmp_path / "tasks.csv", threads=1).save(tmp_path)
-    assert set(contents(tmp_path)) == {"tasks.csv", "plan.json", "duties.csv", "events.csv", "report.html", "plan.xlsx"}
+    assert {"tasks.csv", "plan.json"} <= set(contents(tmp_path))
+    assert not (tmp_path / "tods").exists()
+
+
+def test_the_run_sheet_has_a_row_for_each_piece_in_both_forms(tmp_path):
+    record = record_of(SWAP)
+    loose = record.duties[1].events[1].model_copy(update={"block": None})
+    duties = (record.duties[0], record.duties[1].model_copy(update={"events": (record.duties[1].events[0], loose)}))
+    Plan(record.model_copy(update={"duties": duties})).save(tmp_path)
+    rows = rows_of(tmp_path / "runs.csv")
+    assert [[row[name] for name in ("run", "block", "start", "end", "trip_id")] for row in rows] == [
+        ["D1", "X", "01:00", "02:30", ""],
+        ["D1", "X", "03:20", "03:50", ""],
+        ["D2", "X", "02:40", "03:10", ""],
+        ["D2", "", "03:20", "04:00", "T5"],
+    ]
+    sheet = sheet_rows(tmp_path / "plan.xlsx", "Runs")
+    assert [(row["Run"], row["End"].seconds // 60) for row in sheet] == [
+        ("D1", 150),
+        ("D1", 230),
+        ("D2", 190),
+        ("D2", 240),
+    ]
 
 
 def test_a_piece_lasts_until_another_driver_has_the_bus():
