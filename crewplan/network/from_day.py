@@ -19,6 +19,7 @@ from crewplan.network.tasks import BlockCutter, Reliefs, Task, task_table
 from crewplan.network.values import Depot, Leg, Network, Place
 from crewplan.rules import Rules
 from crewplan.vehicles.blocks import Block, BlockMaker, unused_ids
+from crewplan.vehicles.times import TravelTimes
 from crewplan.vehicles.trips import Trips
 
 if TYPE_CHECKING:
@@ -69,7 +70,8 @@ def network_from_day(
         for block in blocks:
             allowed = sorted(frozenset.intersection(*(maker.depots[trip] for trip in block.trips)))
             tasks += cutter.cut(block.id, [(routes[trip], legs[trip]) for trip in block.trips], allowed)
-    return Network(places.places(), homes, driver, *task_table(tasks), break_places, tuple(assumptions))
+    rides, by_car = TravelTimes(driver[None]), ~np.eye(len(driver), dtype=bool)
+    return Network(places.places(), homes, rides, by_car, *task_table(tasks), break_places, tuple(assumptions))
 
 
 def _between_places(table: pd.DataFrame, places: PlaceMap) -> Trips:

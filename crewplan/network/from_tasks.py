@@ -15,6 +15,7 @@ from crewplan.network.names import break_place_names, folded, suggestion
 from crewplan.network.tasks import Reliefs, Task, is_same_instant, task_table
 from crewplan.network.values import UNREACHABLE, Leg, Network, Place
 from crewplan.rules import Rules
+from crewplan.vehicles.times import TravelTimes
 
 DEFAULT_DEPOT = "depot"
 
@@ -48,7 +49,8 @@ def network_from_tasks(
     return Network(
         tuple(Place(name, names.get(place) or name, None, None, ()) for place, name in enumerate(ids)),
         homes,
-        times,
+        TravelTimes(times[None]),
+        ~np.eye(len(times), dtype=bool),
         *task_table([task for block in blocks for task in block]),
         places.named(break_place_names(rules), "breaks.places"),
         (Assumption(topic="depot", text=text, option="--depot PLACE"),) if assumed and len(ids) > 1 else (),

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from crewplan.common.notices import Assumption
+from crewplan.vehicles.times import TravelTimes
 
 UNREACHABLE = 100_000_000
 """The travel time of a pair that cannot be travelled. Sums of a few still fit 32 bits."""
@@ -57,10 +58,17 @@ class Network:
 
     places: tuple[Place, ...]
     depots: tuple[Depot, ...]
-    travel: NDArray[np.int32]
+    rides: TravelTimes
     """A driver's time from place to place."""
+    by_car: NDArray[np.bool_]
+    """From place to place, whether the driver goes by relief car rather than on foot."""
     tasks: pd.DataFrame
     legs: tuple[tuple[Leg, ...], ...]
     named: dict[str, frozenset[int]]
     """The places meant by each name in the rules' `breaks.places`, those of duty types included."""
     assumptions: tuple[Assumption, ...]
+
+    @property
+    def travel(self) -> NDArray[np.int32]:
+        """A driver's times outside every period of the day that has its own."""
+        return self.rides.seconds[0]

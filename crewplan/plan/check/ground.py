@@ -8,7 +8,7 @@ from itertools import product
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network.names import StopNames, coordinates, folded
 from crewplan.plan.record import Place
-from crewplan.rules.vehicles import DepotRules
+from crewplan.rules.vehicles import DepotRules, TravelRules
 
 SAME_PLACE_KM = 0.2
 SAME_POINT_KM = 0.001
@@ -35,6 +35,7 @@ class Ground:
         entries: Sequence[DepotRules],
         source: ServiceDay | TaskList,
         travel: TravelTable | None,
+        rules: TravelRules | None = None,
     ) -> None:
         self.places = {place.id: place for place in places}
         self.depots = frozenset(place.id for place in self.places.values() if place.depot)
@@ -63,9 +64,15 @@ class Ground:
         entry = self.depot_rules.get(depot) if depot is not None else None
         return entry is None or not entry.routes or route in entry.routes
 
-    def driver_time(self, origin: str, destination: str) -> int | None:
-        """None if the pair cannot be travelled."""
+    def driver_time(self, origin: str, destination: str, moment: int | None = None) -> int | None:
+        """None if the pair cannot be travelled.
+
+        `moment` is the end of the work before the journey, or the journey's own end if no work comes before it.
+        """
         return self._time(self._driver, origin, destination)
+
+    def by_car(self, origin: str, destination: str) -> bool:
+        return origin != destination
 
     def bus_time(self, origin: str, destination: str) -> int | None:
         return self._time(self._bus, origin, destination)
