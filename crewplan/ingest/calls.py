@@ -22,6 +22,11 @@ class Calls:
     arrival: np.ndarray
     departure: np.ndarray
     timepoint: np.ndarray
+    pickup: np.ndarray
+    """Passengers may board."""
+    drop_off: np.ndarray
+    booked: np.ndarray
+    """Passengers may board only if they have booked."""
     row: np.ndarray
 
     def take(self, chosen: np.ndarray) -> Self:

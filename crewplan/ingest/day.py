@@ -8,15 +8,17 @@ import pandas as pd
 
 from crewplan.common.errors import InputError
 from crewplan.common.notices import LeftOut, Notices
+from crewplan.ingest.date_facts import clock_change
 from crewplan.ingest.frequencies import departures, ranks
 from crewplan.ingest.modes import mode_label, mode_name
 from crewplan.ingest.timetable import Timetable
+from crewplan.ingest.typical import dates_in_effect, within
 from crewplan.ingest.values import ServiceDay
 from crewplan.tabular import limits
 from crewplan.tabular.table import BLANK
 
 _TRIP_COLUMNS = ["trip_id", "route_id", "route_name", "route_type", "agency_id", "service_id", "headsign", "block_id"]
-_TRIP_COLUMNS += ["start", "end", "from_stop", "to_stop", "by_frequency"]
+_TRIP_COLUMNS += ["start", "end", "from_stop", "to_stop", "by_frequency", "mode", "no_passengers"]
 
 
 def service_day(
@@ -55,6 +57,8 @@ def service_day(
         raise InputError(f"{cause}; plan a part with --agency, --routes or --route-types", timetable.file)
     day_trips = _departures(timetable, trips)
     _warn_of_choice(timetable, day_trips, [routes] if isinstance(routes, str) else routes, notices)
+    types = timetable.day_types_of(excluded == "")
+    links = timetable.links[timetable.links.isin(set(trips["trip_id"])).all(axis=1)]
     return ServiceDay(
         date=date,
         timezone=timetable.timezone,
@@ -65,6 +69,10 @@ def service_day(
             LeftOut(trip_id=t, reason=r) for t, r in sorted(unusable[["trip_id", "problem"]].to_numpy().tolist())
         ),
         other_trips={reason: int(count) for reason, count in others.groupby("excluded")["departures"].sum().items()},
+        links=tuple(sorted(map(tuple, links.to_numpy().tolist()))),
+        feed_block_ids=frozenset(timetable.trips["block_id"].unique()) - {""},
+        in_effect=dates_in_effect(within(types, timetable.stated_period), date) or dates_in_effect(types, date),
+        clock_change=clock_change(date, timetable.timezone, int(day_trips["end"].max())),
     )
 
 
@@ -105,6 +113,7 @@ def _departures(timetable: Timetable, trips: pd.DataFrame) -> pd.DataFrame:
     copies = copies.assign(start=start, end=start + (copies["end"] - copies["start"]).to_numpy(), by_frequency=True)
     fixed = trips[~trips.index.isin(template)].assign(by_frequency=False)
     routes = timetable.routes[["name", "route_type", "agency_id"]].rename(columns={"name": "route_name"})
+    routes = routes.assign(mode=routes["route_type"].map(mode_name))
     every = pd.concat([fixed, copies], ignore_index=True).join(routes, on="route_id")
     return every[_TRIP_COLUMNS].sort_values(["start", "end", "trip_id"], ignore_index=True)
 
@@ -125,6 +134,8 @@ def _calls(timetable: Timetable, trips: pd.DataFrame) -> pd.DataFrame:
             "arrival": arrival - start,
             "departure": departure - start,
             "timepoint": calls.timepoint,
+            "pickup": calls.pickup,
+            "drop_off": calls.drop_off,
         },
         copy=False,
     )

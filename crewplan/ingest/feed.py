@@ -11,10 +11,11 @@ from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
 from crewplan.ingest import records
 from crewplan.ingest.archive import open_tables
+from crewplan.ingest.extras import EXTRA_COLUMNS, doing_without, linked_trips, stated_period
 from crewplan.ingest.findings import Findings
 from crewplan.ingest.frequencies import clean_windows, departures
 from crewplan.ingest.service_calendar import WEEKDAYS, Calendar
-from crewplan.ingest.stop_times import FLEX_COLUMNS, located, ordered_calls, with_unknown_stops
+from crewplan.ingest.stop_times import BOARDING_COLUMNS, FLEX_COLUMNS, located, ordered_calls, with_unknown_stops
 from crewplan.ingest.timetable import Timetable
 from crewplan.ingest.trip_times import mend_trips
 from crewplan.tabular.codepages import local_code_page
@@ -35,9 +36,10 @@ COLUMNS = {
     "frequencies": Columns(("trip_id", "start_time", "end_time", "headway_secs"), ("exact_times",)),
     "stop_times": Columns(
         ("trip_id", "stop_sequence"),
-        ("stop_id", "arrival_time", "departure_time", "timepoint", *FLEX_COLUMNS),
+        ("stop_id", "arrival_time", "departure_time", "timepoint", *FLEX_COLUMNS, *BOARDING_COLUMNS),
         times=("arrival_time", "departure_time"),
     ),
+    **EXTRA_COLUMNS,
 }
 _NAMED_AGENCIES = 3
 
@@ -74,10 +76,15 @@ def _tables_of_path(source: str | PathLike[str], encoding: str | None, findings:
         raise InputError("the feed's path is empty")
     with open_tables(Path(source), COLUMNS) as files:
         _require_tables(set(files), str(source))
-        names = [name for name in COLUMNS if name in files]
+        names = [name for name in COLUMNS if name in files and name not in EXTRA_COLUMNS]
         local = local_code_page(next(files["agency"].chunks(), b"")) if "agency" in files else None
         decoded = with_encodings([files[name] for name in names], encoding, findings, local)
-        return {name: Table.read(file, COLUMNS[name]) for name, file in zip(names, decoded, strict=True)}
+        tables = {name: Table.read(file, COLUMNS[name]) for name, file in zip(names, decoded, strict=True)}
+        legacy = next((file.encoding for file in decoded if not file.encoding.startswith("utf")), encoding)
+        for name in (name for name in EXTRA_COLUMNS if name in files):
+            with doing_without(findings):
+                tables[name] = Table.read(with_encodings([files[name]], legacy, Notices())[0], COLUMNS[name])
+        return tables
 
 
 def _tables_of_kit(feed: "gtfs_kit.Feed") -> dict[str, Table]:
@@ -101,6 +108,8 @@ def _cleaned(file: str, tables: dict[str, Table], findings: Findings) -> Timetab
     for name, table in tables.items():
         if not len(table) and name in ("routes", "trips", "stops", "stop_times"):
             raise InputError("has no rows", table.file)
+        if name in EXTRA_COLUMNS:
+            continue
         message = "Values beyond a table's last column were ignored; a comma within a value needs quotation marks"
         findings.repair("surplus_values", message, table.cases(~table.blank(SURPLUS), f"'{{{SURPLUS}}}'"))
 
@@ -131,6 +140,8 @@ def _cleaned(file: str, tables: dict[str, Table], findings: Findings) -> Timetab
         calls=calls,
         windows=windows,
         calendar=calendar,
+        links=linked_trips(tables["transfers"], trip_ids, findings),
+        stated_period=stated_period(tables["feed_info"], findings),
         findings=findings,
     )
 

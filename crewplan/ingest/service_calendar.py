@@ -21,20 +21,36 @@ _LISTED_DAYS = 20 * 366
 
 @dataclass(frozen=True)
 class DayType:
-    """The dates on which the very same trips run. `sample` is the first of them, a weekday if there is one."""
+    """The dates on which the very same trips run, in order."""
 
-    sample: dt.date
     dates: tuple[dt.date, ...]
     trips: int
 
     @property
+    def working_dates(self) -> list[dt.date]:
+        return [date for date in self.dates if date.weekday() < 5]
+
+    @property
+    def sample(self) -> dt.date:
+        """The first date, from Monday to Friday if there is one."""
+        return min(self.dates, key=lambda date: date.weekday() > 4)
+
+    @property
     def weekdays(self) -> str:
         """Such as `Mon-Fri`, or `Sun and others` for a pattern that also runs on a few holidays."""
+        return self._worded([day[:3].title() for day in WEEKDAYS], "-", " and others")
+
+    @property
+    def name(self) -> str:
+        """The same in full, such as `Monday to Friday`."""
+        return self._worded([day.title() for day in WEEKDAYS], " to ", " and other days")
+
+    def _worded(self, names: list[str], through: str, others: str) -> str:
         counts = Counter(date.weekday() for date in self.dates)
         days = sorted(day for day, count in counts.items() if 4 * count >= max(counts.values()))
-        names = [WEEKDAYS[day][:3].title() for day in days]
-        usual = f"{names[0]}-{names[-1]}" if 2 < len(days) == days[-1] - days[0] + 1 else ", ".join(names)
-        return usual + (" and others" if len(days) < len(counts) else "")
+        names = [names[day] for day in days]
+        usual = names[0] + through + names[-1] if 2 < len(days) == days[-1] - days[0] + 1 else ", ".join(names)
+        return usual + (others if len(days) < len(counts) else "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,10 +128,7 @@ class Calendar:
         dates: dict[int, list[dt.date]] = {}
         for day in np.flatnonzero(trips).tolist():
             dates.setdefault(pattern[day], []).append(dt.date.fromordinal(day))
-        types = [
-            DayType(min(same, key=lambda date: date.weekday() > 4), tuple(same), int(trips[same[0].toordinal()]))
-            for same in dates.values()
-        ]
+        types = [DayType(tuple(same), int(trips[same[0].toordinal()])) for same in dates.values()]
         return sorted(types, key=lambda kind: (-len(kind.dates), -kind.trips, kind.sample))
 
     @cached_property

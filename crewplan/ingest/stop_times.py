@@ -8,6 +8,7 @@ from crewplan.ingest.calls import NO_STOP, Calls
 from crewplan.tabular.table import BLANK, Table, to_whole
 
 FLEX_COLUMNS = ("location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window")
+BOARDING_COLUMNS = ("pickup_type", "drop_off_type", "pickup_booking_rule_id")
 _NEAR_SECONDS = 300
 
 
@@ -38,6 +39,9 @@ def ordered_calls(table: Table, trip_ids: pd.Index, stop_ids: pd.Index, notices:
         arrival=arrival,
         departure=departure,
         timepoint=~table.among("timepoint", ["0", "0.0"]) & (arrival >= 0),
+        pickup=~table.among("pickup_type", ["1", "1.0"]),
+        drop_off=~table.among("drop_off_type", ["1", "1.0"]),
+        booked=table.among("pickup_type", ["2", "2.0"]) | ~table.blank("pickup_booking_rule_id"),
         row=np.arange(len(table), dtype=np.int32),
     )
     orphans = np.flatnonzero(calls.trip < 0)

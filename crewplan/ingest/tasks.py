@@ -9,7 +9,7 @@ import pandas as pd
 
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
-from crewplan.ingest.values import TaskList, TravelTable
+from crewplan.ingest.values import TaskList, TravelPeriod, TravelTable
 from crewplan.tabular import limits
 from crewplan.tabular.clock import DAY, to_seconds, wraps
 from crewplan.tabular.delimited import Columns
@@ -22,12 +22,16 @@ _TASK_COLUMNS = Columns(
     {"task": "task_id", "block": "block_id", "start_time": "start", "end_time": "end", "route_id": "route"}
     | _PLACE_ALIASES,
 )
-_TRAVEL_COLUMNS = Columns(("from", "to", "minutes"), ("empty_minutes",), _PLACE_ALIASES)
+_TRAVEL_COLUMNS = Columns(
+    ("from", "to", "minutes"),
+    ("empty_minutes", "start", "end"),
+    {"start_time": "start", "end_time": "end"} | _PLACE_ALIASES,
+)
 _LONGEST_NIGHT_GAP = 4 * 3600
 
 
 def read_tasks(source: TableSource, *, encoding: str | None = None, notices: Notices | None = None) -> TaskList:
-    """Read `task_id,start,end` and optionally `block_id,from,to,route`, from a CSV file or a DataFrame."""
+    """Read `task_id,start,end` and optionally `block_id,from,to,route`, from a CSV or .xlsx file or a DataFrame."""
     notices = notices or Notices()
     table = open_table(source, _TASK_COLUMNS, "the task list", encoding, notices).respelled(_place, "from", "to")
     if not len(table):
@@ -47,19 +51,40 @@ def read_tasks(source: TableSource, *, encoding: str | None = None, notices: Not
 
 
 def read_travel(source: TableSource, *, encoding: str | None = None, notices: Notices | None = None) -> TravelTable:
-    """Read `from,to,minutes` and optionally `empty_minutes`, from a CSV file or a DataFrame."""
+    """Read `from,to,minutes` and optionally `empty_minutes,start,end`. Rows with no minutes are passed over."""
     notices = notices or Notices()
     table = open_table(source, _TRAVEL_COLUMNS, "the travel table", encoding, notices).respelled(_place, "from", "to")
+    table = table.take(~(table.blank("minutes") & table.blank("empty_minutes")))
     table.require("from", "to")
     _check_places(table, notices)
-    driver = table.parsed("minutes", _duration, np.int64)
-    bus = table.parsed("empty_minutes", _duration, np.int64, blank=BLANK)
-    bus = np.where(bus == BLANK, driver, bus)
-    times = table.rows[["from", "to"]].assign(driver=driver, bus=bus)
-    conflicting = (times.duplicated(["from", "to"]) & ~times.duplicated()).to_numpy()
-    _refuse_repeats(table, conflicting, ["from", "to"], "{from} to {to} has another time")
-    pairs = list(zip(table["from"], table["to"], strict=True))
-    return TravelTable(table.file, _both_ways(pairs, driver), _both_ways(pairs, bus))
+    driver, bus = (table.parsed(name, _duration, np.int64, blank=BLANK) for name in ("minutes", "empty_minutes"))
+    start, end = table.seconds("start", blank=BLANK), table.seconds("end", blank=BLANK)
+    table.refuse((start == BLANK) != (end == BLANK), "a period needs both start and end; leave both empty for all day")
+    end = np.where(end < start, end + DAY, end)
+    table.refuse((start != BLANK) & (end <= start), "the period from {start} to {end} has no length")
+    rows = table.text("from", "to").assign(start=start, end=end, driver=driver, bus=np.where(bus == BLANK, driver, bus))
+    key = ["from", "to", "start", "end"]
+    _refuse_repeats(
+        table, (rows.duplicated(key) & ~rows.duplicated()).to_numpy(), key, "{from} to {to} has another time"
+    )
+    periods = _periods(rows[start != BLANK].drop_duplicates(), table.file)
+    return TravelTable(table.file, *_both_ways(rows[start == BLANK]), periods)
+
+
+def _periods(rows: pd.DataFrame, file: str) -> tuple[TravelPeriod, ...]:
+    spans: dict[tuple[str, str], list[tuple[int, int]]] = {}
+    for line, origin, destination, start, end in rows[["from", "to", "start", "end"]].itertuples():
+        if any(start < until and since < end for since, until in spans.setdefault((origin, destination), [])):
+            raise InputError(f"this period overlaps an earlier one of {origin} to {destination}", file, line)
+        spans[origin, destination].append((start, end))
+    periods = []
+    for (start, end), part in rows.groupby(["start", "end"]):
+        given = set(zip(part["from"], part["to"], strict=True))
+        # The way back takes this time only if it has none of its own in any part of the period.
+        own = {(b, a) for a, b in given if any(start < until and since < end for since, until in spans.get((b, a), ()))}
+        times = ({pair: time for pair, time in both.items() if pair not in own - given} for both in _both_ways(part))
+        periods.append(TravelPeriod(int(start), int(end), *times))
+    return tuple(periods)
 
 
 def _task_times(table: Table, notices: Notices) -> tuple[np.ndarray, np.ndarray]:
@@ -120,6 +145,11 @@ def _duration(text: str) -> int:
     return int(np.ceil(round(minutes * 60, 6)))
 
 
-def _both_ways(pairs: list[tuple[str, str]], seconds: np.ndarray) -> dict[tuple[str, str], int]:
-    given = dict(zip(pairs, seconds.tolist(), strict=True))
-    return {(b, a): time for (a, b), time in given.items()} | given
+def _both_ways(rows: pd.DataFrame) -> tuple[dict[tuple[str, str], int], dict[tuple[str, str], int]]:
+    """A driver's times and a bus's."""
+
+    def times(column: str) -> dict[tuple[str, str], int]:
+        given = {(a, b): time for a, b, time in rows[["from", "to", column]].to_numpy().tolist() if time != BLANK}
+        return {(b, a): time for (a, b), time in given.items()} | given
+
+    return times("driver"), times("bus")

@@ -14,6 +14,7 @@ from crewplan.ingest.calls import Calls
 from crewplan.ingest.findings import Findings
 from crewplan.ingest.selection import exclusions
 from crewplan.ingest.service_calendar import Calendar, DayType
+from crewplan.ingest.typical import typical_date, within
 
 if TYPE_CHECKING:
     import gtfs_kit
@@ -24,7 +25,8 @@ class Timetable:
     """What `read_feed` gives. Methods that take `routes`, `agencies` and `route_types` choose as `service_day` does.
 
     `agencies`, `routes` and `stops` are indexed by id. `trips` has a row per row of trips.txt, with `start`, `end`,
-    `from_stop`, `to_stop`, the number of `departures` a day, and any `problem` that keeps it out of plans.
+    `from_stop`, `to_stop`, `no_passengers`, `book_ahead`, the number of `departures` a day, and any
+    `problem` that keeps it out of plans.
     """
 
     name: str
@@ -38,6 +40,10 @@ class Timetable:
     calls: Calls = field(repr=False)
     windows: pd.DataFrame = field(repr=False)
     calendar: Calendar = field(repr=False)
+    links: pd.DataFrame = field(repr=False)
+    """`from_trip_id` and `to_trip_id` of trips that one vehicle runs in turn."""
+    stated_period: tuple[dt.date, dt.date]
+    """The dates of feed_info.txt; `date.min` and `date.max` where it gives none."""
     findings: Findings = field(repr=False)
 
     @cached_property
@@ -57,23 +63,21 @@ class Timetable:
         self, *, routes: Sequence[str] = (), agencies: Sequence[str] = (), route_types: Sequence[int] = ()
     ) -> list[DayType]:
         """The dates with service, grouped by the chosen trips that run; the commonest first."""
-        return self._day_types(self.excluded(None, routes, agencies, route_types) == "")
+        return self.day_types_of(self.excluded(None, routes, agencies, route_types) == "")
 
     def default_date(
         self, *, routes: Sequence[str] = (), agencies: Sequence[str] = (), route_types: Sequence[int] = ()
     ) -> dt.date:
-        """The first date of the commonest Monday-to-Friday pattern, or of any pattern if there is no such."""
+        """A typical working day inside the dates of feed_info.txt, or any day if there is no such."""
         chosen = self.excluded(None, routes, agencies, route_types) == ""
         usable = chosen & (self.trips["problem"] == "").to_numpy()
-        types = self._day_types(usable) or self._day_types(chosen)
+        types = self.day_types_of(usable) or self.day_types_of(chosen)
         if not types:
             which = (
                 "no trip of the chosen routes, agencies and modes" if routes or agencies or route_types else "no trip"
             )
             raise InputError(f"{which} runs on any date", self.file)
-        return max(
-            types, key=lambda kind: (sum(d.weekday() < 5 for d in kind.dates), len(kind.dates), kind.trips)
-        ).sample
+        return typical_date(within(types, self.stated_period))
 
     def has_service(
         self,
@@ -106,5 +110,6 @@ class Timetable:
         in_use = np.bincount(route if running is None else route[running], minlength=len(self.routes)) > 0
         return exclusions(self.routes, self.agencies, in_use, routes, agencies, route_types)[route]
 
-    def _day_types(self, chosen: np.ndarray) -> list[DayType]:
+    def day_types_of(self, chosen: np.ndarray) -> list[DayType]:
+        """The day types of these rows of `trips`."""
         return self.calendar.day_types(self.trips[chosen].groupby("service_id")["departures"].sum().to_dict())

@@ -17,7 +17,7 @@ ON_DEMAND = "runs on demand (GTFS-Flex), with no fixed start or end"
 def mend_trips(
     calls: Calls, trips: Table, stops: pd.DataFrame, table: Table, notices: Notices
 ) -> tuple[Calls, pd.DataFrame]:
-    """The calls of the usable trips, and every trip's `start`, `end`, `from_stop`, `to_stop` and `problem`.
+    """The calls of the usable trips, and the columns of `Timetable.trips` that follow from them.
 
     The times in `calls` are mended in place.
     """
@@ -54,7 +54,18 @@ def mend_trips(
     )
     spans = spans.reindex(range(len(trips))).fillna({"start": BLANK, "end": BLANK, "from_stop": "", "to_stop": ""})
     spans = spans.astype({"start": np.int64, "end": np.int64}).assign(problem=problem.astype(str))
-    return calls.take(usable[calls.trip]), spans
+    calls = calls.take(usable[calls.trip])
+    return calls, spans.assign(**_boarding(calls, len(trips)))
+
+
+def _boarding(calls: Calls, trips: int) -> dict[str, np.ndarray]:
+    """Which trips take nobody, and which take only those who have booked."""
+    last = np.diff(calls.trip, append=-1) != 0
+    boarding = calls.pickup & ~last
+    anybody, unbooked = (
+        np.bincount(calls.trip[at], minlength=trips) > 0 for at in (boarding, boarding & ~calls.booked)
+    )
+    return {"no_passengers": ~anybody, "book_ahead": anybody & ~unbooked}
 
 
 def _mend_order(calls: Calls, bounds: np.ndarray, problem: np.ndarray, table: Table, notices: Notices) -> None:

@@ -22,7 +22,7 @@ SECONDS = " (seconds)"
 """Ends the name of a column of numbers that are to be added to a column of times."""
 
 _SEPARATORS = ",;\t|"
-_TITLE_LINES = 50
+TITLE_LINES = 50
 _CELLS_PER_BATCH = 2_000_000
 
 _Batch = tuple[np.ndarray, list[np.ndarray]]
@@ -52,6 +52,11 @@ class Columns:
             elif self.optional is None and cell:
                 found.append((re.sub(r"[\s-]+", "_", cell.lower()), at))
         return found
+
+    def fit(self, cells: Iterable[str]) -> tuple[int, int]:
+        """How well a row does as the header: the required columns that it names, and all that it names."""
+        names = {name for name, _ in self.locate(cells)}
+        return len(names & set(self.required)), len(names)
 
     def positions(self, header: Sequence[str], file: str, line: int | None) -> dict[str, int]:
         found = self.locate(header)
@@ -85,13 +90,13 @@ def read_columns(file: TextFile, columns: Columns) -> pd.DataFrame | None:
     """Categorical columns of stripped text, and `SURPLUS`, indexed by line. None for a file with no text at all."""
     blocks = file.blocks()
     start = next(blocks, "")
-    while len(top := start.split("\n", _TITLE_LINES)) <= _TITLE_LINES and (block := next(blocks, "")):
+    while len(top := start.split("\n", TITLE_LINES)) <= TITLE_LINES and (block := next(blocks, "")):
         start += block
     if not start.strip() and not any(block.strip() for block in blocks):
         return None
-    header = _find_header(top[:_TITLE_LINES], columns, file.name)
+    header = _find_header(top[:TITLE_LINES], columns, file.name)
     # A first small block shows cheaply which columns are too wide to pack.
-    first = [start] if len(top) <= _TITLE_LINES else ["\n".join(top[:-1]) + "\n", top[-1]]
+    first = [start] if len(top) <= TITLE_LINES else ["\n".join(top[:-1]) + "\n", top[-1]]
     try:
         return _gather(_quick_batches(_below(header, chain(first, blocks)), header), header, columns.times)
     except _IrregularRowsError:
@@ -111,9 +116,7 @@ def _find_header(lines: list[str], columns: Columns, file: str) -> _Header:
                 cause = f"is past the limit of {limits.COLUMNS} columns or {limits.LINE_LENGTH:,} characters"
                 raise InputError(cause, file, number)
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            names = {name for name, _ in columns.locate(cells)}
-            score = (len(names & set(columns.required)), len(names))
-            if score > best[0]:
+            if (score := columns.fit(cells)) > best[0]:
                 best = (score, number, separator, cells)
         if best[0][0] == len(columns.required) and best[0][1] > 1:
             break

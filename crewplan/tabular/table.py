@@ -16,7 +16,8 @@ from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
 from crewplan.tabular.clock import clock, to_seconds
 from crewplan.tabular.delimited import SECONDS, SURPLUS, Columns, read_columns
-from crewplan.tabular.text import TextFile, open_text
+from crewplan.tabular.sheets import is_workbook, open_sheet
+from crewplan.tabular.text import TextFile, read_bytes, with_encodings
 
 BLANK = -1
 """A time or whole number that the file leaves empty."""
@@ -166,24 +167,34 @@ def read_table(
     optional: Sequence[str] | None = None,
     *,
     aliases: Mapping[str, str] | None = None,
+    sheet: str | None = None,
     encoding: str | None = None,
     notices: Notices | None = None,
 ) -> pd.DataFrame:
-    """A CSV file as a spreadsheet or a person saved it, as stripped text indexed by line number.
+    """A CSV or .xlsx file as a spreadsheet or a person saved it, as stripped text indexed by line number.
 
     An `optional` column that the file lacks is filled with "". With `optional` as None, all the file's columns are
-    kept, under lower-case names. `aliases` maps other headings to the wanted names.
+    kept, under lower-case names. `aliases` maps other headings to the wanted names. Of a workbook, the sheet
+    called `sheet` is read if there is one, and else the one whose columns fit best.
     """
-    table = open_table(source, Columns(required, optional, aliases or {}), "the table", encoding, notices)
+    table = open_table(source, Columns(required, optional, aliases or {}), "the table", encoding, notices, sheet)
     return table.text(*table.rows.columns.drop(SURPLUS))
 
 
 def open_table(
-    source: TableSource, columns: Columns, label: str, encoding: str | None, notices: Notices | None
+    source: TableSource,
+    columns: Columns,
+    label: str,
+    encoding: str | None,
+    notices: Notices | None,
+    sheet: str | None = None,
 ) -> Table:
     if isinstance(source, pd.DataFrame):
         return Table.of_frame(label, source, columns)
-    table = Table.read(open_text(source, encoding, notices), columns)
+    data, notices = read_bytes(source), notices or Notices()
+    if is_workbook(data):
+        return Table.read(open_sheet(data, str(source), columns, sheet, notices), columns)
+    table = Table.read(with_encodings([TextFile.of_bytes(str(source), data)], encoding, notices)[0], columns)
     cause = f"'{{{SURPLUS}}}' stands beyond the last column; a value that holds the separator needs quotation marks"
     table.refuse(~table.blank(SURPLUS), cause)
     return table

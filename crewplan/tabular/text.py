@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import Self
 
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
@@ -23,7 +24,7 @@ _MARKS = (
 )
 _NOT_TEXT = (
     (b"PK\x03\x04", "a workbook or a zip archive, not text; save it as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook, not text; save it as CSV"),
+    (b"\xd0\xcf\x11\xe0", "an Excel workbook of the old kind, or one with a password; save it as CSV"),
     (b"\x1f\x8b", "compressed with gzip; unpack it first"),
     (b"%PDF", "a PDF document, not text"),
 )
@@ -39,6 +40,10 @@ class TextFile:
     encoding: str = "utf-8"
     mixed: bool = False
     """Some lines are UTF-8, and only the others are in `encoding`."""
+
+    @classmethod
+    def of_bytes(cls, name: str, data: bytes) -> Self:
+        return cls(name, lambda: (data[at : at + CHUNK_BYTES] for at in range(0, len(data), CHUNK_BYTES)))
 
     def blocks(self) -> Iterator[str]:
         """The text in runs of whole lines, with each line end made a newline."""
@@ -105,16 +110,17 @@ def read_text(path: str | PathLike[str], encoding: str | None = None, notices: N
 
 
 def open_text(path: str | PathLike[str], encoding: str | None = None, notices: Notices | None = None) -> TextFile:
+    return with_encodings([TextFile.of_bytes(str(path), read_bytes(path))], encoding, notices or Notices())[0]
+
+
+def read_bytes(path: str | PathLike[str]) -> bytes:
+    """The whole of a small file. It is read once, since it may be a pipe."""
     data = bytearray()
-    for chunk in file_chunks(Path(path)):  # Read once: it may be a pipe.
+    for chunk in file_chunks(Path(path)):
         data += chunk
         if len(data) > limits.TEXT_BYTES:
             raise InputError(f"is larger than the limit of {limits.TEXT_BYTES // limits.MB} MB", path)
-
-    def chunks() -> Iterator[bytes]:
-        return (bytes(data[at : at + CHUNK_BYTES]) for at in range(0, len(data), CHUNK_BYTES))
-
-    return with_encodings([TextFile(str(path), chunks)], encoding, notices or Notices())[0]
+    return bytes(data)
 
 
 def file_chunks(path: Path) -> Iterator[bytes]:

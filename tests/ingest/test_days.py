@@ -1,5 +1,6 @@
 import datetime as dt
 import random
+import statistics
 
 import pytest
 
@@ -38,8 +39,8 @@ def test_calendars_agree_with_a_walk_through_the_dates(tmp_path, seed):
     patterns.pop(frozenset(), None)
     assert {kind.dates: kind.trips for kind in timetable.day_types()} == {tuple(d): len(s) for s, d in patterns.items()}
     assert timetable.dates_of("X") == tuple(sorted(runs["X"]))
-    weekdays = {date: sum(d.weekday() < 5 for d in dates) for dates in patterns.values() for date in dates}
-    assert weekdays[timetable.default_date()] == max(weekdays.values())
+    trips = {date: len(services) for services, dates in patterns.items() for date in dates if date.weekday() < 5}
+    assert trips[timetable.default_date()] == statistics.median_high(trips.values())
 
 
 def test_default_date_passes_over_a_holiday_and_a_busier_friday(tmp_path):

@@ -1,0 +1,47 @@
+"""Tables that a plan can do without: a fault in one costs a warning, never the plan."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
+from crewplan.tabular.clock import to_date
+from crewplan.tabular.delimited import Columns
+from crewplan.tabular.table import Table
+
+EXTRA_COLUMNS = {
+    "transfers": Columns((), ("from_trip_id", "to_trip_id", "transfer_type")),
+    "feed_info": Columns((), ("feed_start_date", "feed_end_date")),
+}
+_SAME_VEHICLE = ["4", "5", "4.0", "5.0"]
+
+
+@contextmanager
+def doing_without(notices: Notices) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        notices.repair("unreadable_table", "Optional tables that cannot be read were ignored", [str(error)])
+
+
+def linked_trips(table: Table, trip_ids: pd.Index, notices: Notices) -> pd.DataFrame:
+    """`from_trip_id` and `to_trip_id` of the trips that one vehicle runs in turn."""
+    table = table.take(table.among("transfer_type", _SAME_VEHICLE))
+    known = (table.positions_in("from_trip_id", trip_ids) >= 0) & (table.positions_in("to_trip_id", trip_ids) >= 0)
+    message = "Links between trips that are not in trips.txt were ignored"
+    notices.warn("unknown_linked_trip", message, table.cases(~known, "'{from_trip_id}' to '{to_trip_id}'"))
+    return table.take(known).text("from_trip_id", "to_trip_id").drop_duplicates()
+
+
+def stated_period(table: Table, notices: Notices) -> tuple[dt.date, dt.date]:
+    """The dates for which the publisher vouches. An end that is not given is open."""
+    ends = []
+    for name, widest, open_end in (("feed_start_date", min, dt.date.min), ("feed_end_date", max, dt.date.max)):
+        dates = []
+        with doing_without(notices):
+            dates = table.parsed(name, to_date, object, blank=open_end).tolist()
+        ends.append(widest(dates, default=open_end))
+    return ends[0], ends[1]
