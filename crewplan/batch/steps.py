@@ -16,9 +16,10 @@ from crewplan.batch.job import Job, JobFailed, Status
 from crewplan.batch.log import tell
 from crewplan.batch.order import DayTypes, Order, Results
 from crewplan.batch.outcome import Outcome
-from crewplan.batch.store import KnownDayTypes, Receipt, Store
+from crewplan.batch.store import RECEIPT_FILE, KnownDayTypes, Receipt, Store
 from crewplan.common.errors import InputError
 from crewplan.common.output import check_writable
+from crewplan.plan.files import PLAN_RESULTS
 
 
 class Workers(Protocol):
@@ -85,7 +86,7 @@ class Steps:
         receipt = self.store.receipt(job.name)
         if receipt and receipt.fingerprint == current and self.store.is_whole(job.name, receipt):
             return Outcome.of(job, "unchanged", receipt)
-        check_writable(self.store.out / job.name)
+        check_writable(self.store.out / job.name, (RECEIPT_FILE, *(PLAN_RESULTS if job.kind == "build" else ())))
         return Due()
 
     def _check_day_types(self, job: Job) -> Finding:

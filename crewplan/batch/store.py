@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 from crewplan.batch.job import Figures, JobFailed
 from crewplan.batch.log import tell
+from crewplan.batch.names import INDEX_FILE, SUMMARY_FILE
 from crewplan.batch.order import DayTypes
 from crewplan.common.errors import InputError
 from crewplan.common.output import check_writable, finish_saving, replacing
@@ -55,7 +56,7 @@ class Store:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """The system frees the lock when its process ends, so a killed run leaves none behind."""
-        check_writable(self.out)
+        check_writable(self.out, (SUMMARY_FILE, INDEX_FILE))
         lock = FileLock(self._state / "lock")
         try:
             self._state.mkdir(parents=True, exist_ok=True)

@@ -1,49 +1,56 @@
-"""Replaces the results in a folder, which may also hold the user's own files.
+"""Replaces the results in a folder, which may also hold the user's own files. Those are never touched.
 
 New files are written to a hidden staging folder and flushed to disk. One rename then marks them ready, and they are
 moved into place. A process that dies before that rename has changed nothing. If it dies after, whoever next saves to
 the folder or loads from it completes the move.
 """
 
+import hashlib
 import json
 import logging
 import os
 import shutil
 import signal
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from os import PathLike
 from pathlib import Path
 
 from crewplan.common.errors import InputError
+from crewplan.common.probing import can_be_replaced, probe_folder
 
 STATE = ".crewplan"
 MANIFEST = "files.json"
 """What crewplan wrote last. Nothing else is ever removed or overwritten."""
+DIGESTS = f"{STATE}/digests.json"
+"""What those files held, to tell which of them someone has edited since."""
+EDITED = f"{STATE}/edited"
+_LITTER = (".", "~$", "thumbs.db", "desktop.ini")
+"""The start of names that file managers and office programs leave in a folder."""
 
 logger = logging.getLogger("crewplan")
 
 
-def check_writable(folder: str | PathLike[str]) -> None:
-    """Raise InputError now if results could not be saved there later. It leaves nothing behind."""
+def check_writable(folder: str | PathLike[str], results: Iterable[str] = ()) -> None:
+    """Raise InputError now if results could not be saved there later. It leaves nothing behind.
+
+    `results` are the names to come, or patterns for them; a folder's ends with a slash.
+    """
     folder = Path(folder)
     with _explaining(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists() or path.is_symlink())
         if not nearest.is_dir():
             raise InputError("is not a folder, so results cannot be saved there", nearest)
-        with tempfile.TemporaryFile(dir=nearest):
-            pass
-        for name in _manifest(folder / STATE):
-            _check_replaceable(folder, name)
+        taken = [path.name + "/" * name.endswith("/") for name in results for path in folder.glob(name.rstrip("/"))]
+        _check_replaceable(folder, taken)
+        probe_folder(nearest)
 
 
 @contextmanager
-def replacing(folder: str | PathLike[str]) -> Iterator[Path]:
+def replacing(folder: str | PathLike[str], results: Iterable[str] = ()) -> Iterator[Path]:
     """An empty folder whose files, if the block succeeds, replace those that crewplan last saved in `folder`."""
     folder = Path(folder)
-    check_writable(folder)
+    check_writable(folder, results)
     state, staging = folder / STATE, folder / STATE / "new" / "files"
     missing = [path for path in (state, folder, *folder.parents) if not path.exists()]
     try:
@@ -79,11 +86,14 @@ def finish_saving(folder: str | PathLike[str]) -> None:
 def _seal(folder: Path, staging: Path) -> None:
     """Do all that can fail for want of space or rights, while the earlier output is still untouched."""
     names = _files_in(staging)
-    for name in names:
-        _check_replaceable(folder, name)
+    _check_replaceable(folder, names)
+    digests = {name: _digest(staging / name) for name in names}
+    _keep_edits(folder)
     manifest = staging.parent / MANIFEST
     manifest.write_text(json.dumps(names, indent=0), encoding="utf-8")
-    for path in (manifest, *(staging / name for name in names)):
+    (staging / STATE).mkdir()
+    (staging / DIGESTS).write_text(json.dumps(digests, indent=0), encoding="utf-8")
+    for path in (manifest, *(staging / name for name in (*names, DIGESTS))):
         with path.open("r+b") as file:
             os.fsync(file.fileno())
     for name in names:
@@ -97,8 +107,6 @@ def _publish(folder: Path) -> None:
         ours = set(_manifest(state))
         for name in _files_in(ready / "files"):
             target = folder / name
-            if name not in ours and STATE not in Path(name).parts and os.path.lexists(target):
-                _set_aside(target)
             target.parent.mkdir(parents=True, exist_ok=True)
             (ready / "files" / name).replace(target)
         for name in ours.difference(_manifest(ready)):
@@ -121,26 +129,54 @@ def _manifest(state: Path) -> list[str]:
     return [path.as_posix() for path in paths if path.parts and not path.anchor and ".." not in path.parts]
 
 
-def _check_replaceable(folder: Path, name: str) -> None:
-    target = folder / name
-    if target.is_dir():
-        raise InputError("is a folder, but a result needs its name; move it, or save elsewhere", target)
-    nearest = next(path for path in target.absolute().parents if os.path.lexists(path))
-    if not nearest.is_dir():
-        raise InputError("is a file, but a folder of results needs its name; move it, or save elsewhere", nearest)
-    if not os.access(nearest, os.W_OK):
-        raise InputError("cannot save results here: permission denied", nearest)
-    if os.name == "nt" and target.exists():
-        try:
-            target.open("r+b").close()
-        except PermissionError:
-            raise InputError("is open in another program, or read-only; close it, or save elsewhere", target) from None
+def _check_replaceable(folder: Path, names: Iterable[str]) -> None:
+    """The last results must be free to go, and `names` must neither be the user's nor lie among the user's."""
+    ours = {*_manifest(folder / STATE), *_manifest(folder / STATE / "ready")}
+    our_folders = {name.split("/")[0] for name in ours if "/" in name}
+    for name in (*sorted(ours), *names):
+        target, top = folder / name, folder / name.split("/")[0]
+        if target.is_dir() and not name.endswith("/"):
+            raise InputError("is a folder, but a result needs its name; move it, or save elsewhere", target)
+        inside = target if name.endswith("/") else target.parent
+        nearest = next(path for path in (inside, *inside.absolute().parents) if os.path.lexists(path))
+        if not nearest.is_dir():
+            raise InputError("is a file, but a folder of results needs its name; move it, or save elsewhere", nearest)
+        if "/" in name and top.name not in our_folders and top.is_dir() and _holds_files(top):
+            raise InputError("holds files of your own, and results would go there; move it, or save elsewhere", top)
+        if name not in ours and not name.endswith("/") and os.path.lexists(target):
+            raise InputError("is a file of your own, and a result needs its name; move it, or save elsewhere", target)
+        if not os.access(nearest, os.W_OK):
+            raise InputError("cannot save results here: permission denied", nearest)
+        if target.is_file() and not can_be_replaced(target):
+            raise InputError("is open in another program, or read-only; close it, or save elsewhere", target)
 
 
-def _set_aside(path: Path) -> None:
-    names = (path.with_name(f"{path.stem}.kept{number or ''}{path.suffix}") for number in count())
-    kept = path.rename(next(name for name in names if not os.path.lexists(name)))
-    logger.warning("warning: %s was not saved by crewplan, so it is kept as %s", path, kept.name)
+def _holds_files(folder: Path) -> bool:
+    return any(not (path.is_dir() or path.name.lower().startswith(_LITTER)) for path in folder.rglob("*"))
+
+
+def edited_files(folder: str | PathLike[str]) -> list[str]:
+    """The results that someone has changed since they were saved, as far as the folder's own record tells."""
+    folder = Path(folder)
+    try:
+        digests = dict(json.loads((folder / DIGESTS).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return []
+    known = [name for name in _manifest(folder / STATE) if name in digests and (folder / name).is_file()]
+    return [name for name in known if _digest(folder / name) != digests[name]]
+
+
+def _keep_edits(folder: Path) -> None:
+    for name in edited_files(folder):
+        copy = folder / EDITED / _digest(folder / name)[:8] / name
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(folder / name, copy)
+        logger.warning("warning: %s was edited, and is now replaced; your version is kept as %s", folder / name, copy)
+
+
+def _digest(file: Path) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
 
 
 def _remove(folder: Path, name: str) -> None:

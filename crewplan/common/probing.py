@@ -1,7 +1,9 @@
 """Finding out whether a folder can be written or a file replaced, without changing either."""
 
+import os
 import secrets
 import sys
+import tempfile
 from pathlib import Path
 
 
@@ -10,10 +12,12 @@ def scratch_name() -> str:
 
 
 def probe_folder(folder: Path) -> None:
-    """Raise OSError if no file can be made there. `tempfile` would retry without end on Windows."""
-    file = folder / scratch_name()
-    file.touch(exist_ok=False)
-    file.unlink()
+    """Raise OSError if no file can be made there. Even a killed process leaves none behind."""
+    if sys.platform == "win32":
+        # tempfile would retry without end here (CPython issue 66305).
+        os.close(os.open(folder / scratch_name(), os.O_CREAT | os.O_EXCL | os.O_WRONLY | os.O_TEMPORARY))
+    else:
+        tempfile.TemporaryFile(dir=folder).close()
 
 
 def can_be_replaced(file: Path) -> bool:

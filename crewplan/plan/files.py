@@ -13,6 +13,8 @@ from crewplan.plan.record import FORMAT, Duty, PlanRecord
 from crewplan.tabular.text import file_chunks, read_text
 
 PLAN_FILE = "plan.json"
+PLAN_RESULTS = (PLAN_FILE, "duties.csv", "events.csv", "runs.csv", "report.html", "plan.xlsx", "tods/")
+"""What every plan's folder holds."""
 LONGEST_NUMBER = 100
 
 

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from crewplan.common import output
 from crewplan.common.errors import InputError
-from crewplan.common.output import check_writable, finish_saving, replacing
+from crewplan.common.output import check_writable, edited_files, finish_saving, replacing
 from tests.export.made import contents
 from tests.feeds import write_files
 
@@ -33,7 +34,8 @@ def save(folder, files):
 
 for step in itertools.count():
     folder = Path(sys.argv[1], str(step))
-    save(write_files(folder, {USERS}), {OLD})
+    save(folder, {OLD})
+    write_files(folder, {USERS})
     if os.fork() == 0:
         calls = itertools.count()
         changes = ("open", "os.rename", "os.remove", "os.rmdir", "os.mkdir")
@@ -51,17 +53,47 @@ def save(folder, files):
 
 
 def test_stale_results_go_and_the_users_files_stay(tmp_path, monkeypatch):
-    monkeypatch.chdir(write_files(tmp_path, USERS))
+    monkeypatch.chdir(write_files(tmp_path, {"notes.txt": b"mine"}))
     save(".", OLD)
+    write_files(tmp_path, USERS)
     save(".", NEW)
     assert contents(tmp_path) == NEW | USERS
     assert not (tmp_path / "gone").exists()
 
 
-def test_a_users_file_with_a_results_name_is_kept(tmp_path, caplog):
-    save(write_files(tmp_path, {"a.csv": b"mine", "a.kept.csv": b"mine too"}), NEW)
-    assert contents(tmp_path) == NEW | {"a.kept.csv": b"mine too", "a.kept1.csv": b"mine"}
-    assert "kept as a.kept1.csv" in caplog.text
+@pytest.mark.parametrize("announced", [(), ("a.csv", "t*/")])
+@pytest.mark.parametrize(
+    ("mine", "cause"),
+    [("a.csv", "a.csv: is a file of your own"), ("tods/z.txt", "tods: holds files"), ("tods/b/c", "tods: holds files")],
+)
+def test_results_neither_replace_nor_join_the_users_files(tmp_path, mine, cause, announced):
+    before = sorted(write_files(tmp_path, {mine: b"mine"}).rglob("*"))
+    with pytest.raises(InputError, match=cause):
+        check_writable(tmp_path, announced) if announced else save(tmp_path, NEW)
+    assert (sorted(tmp_path.rglob("*")), contents(tmp_path)) == (before, {mine: b"mine"})
+
+
+def test_a_file_managers_litter_is_no_obstacle(tmp_path):
+    save(write_files(tmp_path, {"tods/Thumbs.db": b"x"}), NEW)
+    assert contents(tmp_path) == NEW | {"tods/Thumbs.db": b"x"}
+
+
+def test_an_edited_result_is_named_and_outlives_the_next_save(tmp_path, caplog):
+    save(tmp_path, OLD)
+    assert edited_files(tmp_path) == []
+    assert edited_files(write_files(tmp_path, {"a.csv": b"edited"})) == ["a.csv"]
+    save(tmp_path, NEW)
+    [kept] = (tmp_path / ".crewplan").rglob("a.csv")
+    assert (contents(tmp_path), edited_files(tmp_path), kept.read_bytes()) == (NEW, [], b"edited")
+    assert str(kept) in caplog.text
+
+
+def test_a_result_that_is_held_open_stops_the_save_before_any_file_moves(tmp_path, monkeypatch):
+    save(tmp_path, OLD)
+    with pytest.raises(InputError, match=r"plan\.json: is open in another program"), replacing(tmp_path) as staging:
+        write_files(staging, NEW)
+        monkeypatch.setattr(output, "can_be_replaced", lambda file: file.name != "plan.json")
+    assert contents(tmp_path) == OLD
 
 
 @pytest.mark.parametrize("earlier", [OLD, {}])
@@ -86,7 +118,7 @@ def test_a_kill_at_any_step_leaves_the_old_results_or_the_new(tmp_path):
         outcomes.append(contents(folder))
         save(folder, {"b.csv": b"later"})
         assert contents(folder) == USERS | {"b.csv": b"later"}
-        assert sorted(path.name for path in (folder / ".crewplan").iterdir()) == ["files.json", "lock"]
+        assert sorted(path.name for path in (folder / ".crewplan").iterdir()) == ["digests.json", "files.json", "lock"]
     assert [state for state, _ in itertools.groupby(outcomes)] == [OLD | USERS, NEW | USERS]
 
 
