@@ -28,9 +28,13 @@ def main(folder: Path) -> None:
 
 def _end_with_parent() -> None:
     """The parent holds our standard input open, and the system closes it however the parent ends."""
+    # On Windows, loading numpy hangs while a thread waits on descriptor 0 itself (numpy issue 24290).
+    lifeline = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
 
     def wait() -> None:
-        os.read(0, 1)
+        os.read(lifeline, 1)
         os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()

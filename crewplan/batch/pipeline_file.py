@@ -10,18 +10,10 @@ from typing import Any
 
 from crewplan.batch import names
 from crewplan.batch.job import Job
+from crewplan.batch.keys import OuterKeys, on_calendar
 from crewplan.batch.log import tell
 from crewplan.batch.matrix import FILE_KEYS, MOST_JOBS, combinations
-from crewplan.batch.settings import (
-    Mistake,
-    Setting,
-    nearest,
-    on_calendar,
-    path_text,
-    read_name,
-    read_setting,
-    read_value,
-)
+from crewplan.batch.settings import Mistake, Setting, nearest, read_setting, read_value
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
 from crewplan.rules import Rules, load_rules
@@ -95,7 +87,7 @@ class _Reader:
     def _out(self) -> Path:
         if "out" not in self.layer.keys:
             raise Mistake('the file must start with the folder for the results, as in out = "plans"', ("out",))
-        return Path(self._located(read_value(path_text, "out", self.layer.keys["out"], ("out",))))
+        return Path(self._located(read_value(OuterKeys, "out", self.layer.keys["out"], ("out",))))
 
     def _job_tables(self) -> list[Any]:
         tables = self.layer.keys.get("job")
@@ -115,7 +107,7 @@ class _Reader:
         choices = combinations(table.get("matrix", {}), (*path, "matrix"), self.folder)
         if "name" not in table:
             raise Mistake("this job needs a name", path)
-        name = read_name(table["name"], (*path, "name"))
+        name = read_value(OuterKeys, "name", table["name"], (*path, "name"))
         if defaults is None or len(own) < len(given):
             return []  # Whatever else seems wrong may only follow from the key that could not be read.
         jobs = []
