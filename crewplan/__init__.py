@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from crewplan.optimize.setcover.solve import solve
     from crewplan.rules import Rules, load_rules
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "Plan", "Roster", "Rules", "build", "build_roster", "connection_graph", "load_rules", "solve"]
 
 _MODULE_OF = {

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from crewplan.common.notices import Assumption, LeftOut, Notice
+from crewplan.plan.replan import Replan
 from crewplan.rules import Rules
 
 FORMAT = 1
@@ -26,7 +27,7 @@ class Place(Part):
 
 
 class Event(Part):
-    kind: Literal["sign_on", "travel", "empty", "trip", "break", "sign_off"]
+    kind: Literal["sign_on", "travel", "empty", "trip", "stand", "break", "sign_off"]
     start: int
     end: int
     origin: str = Field(validation_alias="from", serialization_alias="from")
@@ -48,6 +49,8 @@ class Event(Part):
     """The trip's `block_id` in the feed, where `block` is not that."""
     via: tuple[tuple[str, int], ...] = ()
     """Timepoints on the way, as stop id and time."""
+    km: float | None = None
+    """The distance driven, where it is known."""
 
 
 class Pay(Part):
@@ -92,6 +95,8 @@ class Summary(Part):
     """Proven best, in cost too."""
     unmet_limits: tuple[str, ...] = ()
     """Limits on duty types or depots that this plan does not keep."""
+    kept_duties: int | None = None
+    """With a start, how many of its duties this plan keeps."""
 
 
 class Selection(Part):
@@ -105,6 +110,8 @@ class Selection(Part):
     timezone: str | None = None
     own_travel_times: bool = False
     other_trips: dict[str, int] = Field(default_factory=dict)
+    dates: tuple[dt.date, ...] = ()
+    """Every date of the feed on which the chosen routes run exactly these trips."""
 
 
 class Milestone(Part):
@@ -124,6 +131,10 @@ class Run(Part):
     seed: int = 0
     seconds: float = 0
     stopped: Literal["finished", "time limit", "interrupted"] = "finished"
+    starved: Literal["time limit", "compiling"] | None = None
+    """Why the search ended before it had a good plan and bound, if it did. A longer or second run does better."""
+    compile_seconds: float = 0
+    """The part of `seconds` that went on compiling the search."""
     course: tuple[Milestone, ...] = ()
 
 
@@ -136,6 +147,7 @@ class PlanRecord(Part):
     assumptions: tuple[Assumption, ...] = ()
     warnings: tuple[Notice, ...] = ()
     run: Run = Run()
+    replan: Replan | None = None
     places: tuple[Place, ...]
     stop_names: dict[str, str] = Field(default_factory=dict)
     duties: tuple[Duty, ...]
