@@ -14,6 +14,7 @@ from crewplan.common.deadline import Deadline
 from crewplan.common.errors import InputError
 from crewplan.plan.record import Milestone, Run
 from crewplan.rules import Rules
+from crewplan.scheduling.compiling import compile_search as compile_search
 from crewplan.scheduling.inputs import read_inputs
 from crewplan.scheduling.planner import METHODS, Planner
 from crewplan.scheduling.recording import Course, checked_record

@@ -1,0 +1,36 @@
+"""Compiling before the clock starts."""
+
+import subprocess
+import sys
+
+import numba
+
+from crewplan.scheduling.compiling import CompileClock
+
+UNLOADED = """
+import gc, dis
+from numba.extending import is_jitted
+from crewplan.api.build import compile_search
+
+compile_search()
+kernels = [each for each in gc.get_objects() if is_jitted(each)]
+called_by_kernels = {step.argval for each in kernels for step in dis.get_instructions(each.py_func)}
+own = [each for each in kernels if each.py_func.__module__.startswith("crewplan")]
+print(len(own), *(each.__name__ for each in own if not each.signatures and each.__name__ not in called_by_kernels))
+"""
+
+
+def test_every_entry_into_compiled_code_is_ready_afterwards():
+    done = subprocess.run([sys.executable, "-c", UNLOADED], capture_output=True, text=True, check=True)
+    count, *unloaded = done.stdout.split()
+    assert int(count) > 20
+    assert unloaded == []
+
+
+def test_the_clock_runs_only_while_numba_compiles():
+    double = numba.njit(lambda x: 2 * x)
+    with CompileClock() as cold:
+        double(1)
+    with CompileClock() as warm:
+        double(2)
+    assert cold.seconds > 0 == warm.seconds
