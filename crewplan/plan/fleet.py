@@ -1,0 +1,48 @@
+"""What a plan records about its buses, and about the travel times that it had to estimate."""
+
+from pydantic import BaseModel, ConfigDict
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class BlockFacts(_Part):
+    id: str
+    depot: str
+    """The place that it pulls out of and in to."""
+    type: str | None = None
+    """One of `vehicles.fleet`."""
+    built: bool = False
+    """Chained by crewplan, and not taken from the feed."""
+    empty_km: float = 0
+    """By the road distance that the travel estimate assumes."""
+
+
+class Fleet(_Part):
+    """The buses of a feed's plan. A bus may run several published blocks in turn."""
+
+    buses: int
+    buses_lower_bound: int
+    """No blocking that keeps the rules, and the published blocks that this one keeps, needs fewer."""
+    by_depot: dict[str, int]
+    """Buses, by the place that houses them."""
+    by_type: dict[str, int]
+    empty_minutes: float
+    empty_km: float
+    blocks: tuple[BlockFacts, ...]
+
+
+class EstimatedPair(_Part):
+    """Two places between which the plan travels, either way, at an estimated time."""
+
+    origin: str
+    """As a travel table names it."""
+    destination: str
+    origin_name: str
+    destination_name: str
+    rides: int
+    """Drivers' journeys without a bus."""
+    empty_runs: int
+    minutes: float
+    """The estimate for a driver, or for a bus if no driver can go that way."""
