@@ -42,6 +42,14 @@ def _or_unlimited(minutes: float | None) -> int:
     return UNREACHABLE - 1 if minutes is None else seconds(minutes)
 
 
+def break_places(network: Network, rules: Rules) -> NDArray[np.bool_]:
+    """By place, whether a driver may take a break there."""
+    restful = np.full(len(network.places), not rules.breaks.places)
+    restful[[depot.place for depot in network.depots]] = True
+    restful[[place for name in rules.breaks.places for place in network.named[name]]] = True
+    return restful
+
+
 def connect(tasks: Any, travel: NDArray[np.int32], reach: Reach, limit: int) -> Connections | None:
     """None if there are more than `limit`. `tasks` has the columns of `Network.tasks`."""
     start, end, origin, destination, follower = (

@@ -9,9 +9,9 @@ from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network.values import UNREACHABLE, Network
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.plan.check import Setting, examine_duty
+from crewplan.plan.events import EventWriter
 from crewplan.plan.record import Duty, Event, Place
 from crewplan.rules import Rules
-from crewplan.scheduling.events import EventWriter
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,11 @@ def _drafts(chosen: Pool, work: Work, network: Network, rules: Rules, source: Se
     for column in range(len(chosen)):
         variant = work.variants[chosen.kinds[column]]
         tasks = [task for row in chosen[column] for task in chains[row]]
-        drafts.append(_Draft(writer.events(tasks, variant, by_type[variant.type]), variant, chosen.costs[column]))
+        events = writer.events(tasks, variant.depot, by_type[variant.type], one_sixth=bool(variant.limits.one_sixth))
+        drafts.append(_Draft(events, variant, chosen.costs[column]))
     for row in np.setdiff1d(np.arange(len(chains)), chosen.rows):
         variant = _nearest(chains[row], work, network)
-        drafts.append(_Draft(writer.events(chains[row], variant, rules), variant, None))
+        drafts.append(_Draft(writer.events(chains[row], variant.depot, rules), variant, None))
     return drafts
 
 

@@ -5,9 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from crewplan.duties.step import NO_LIMIT, Record
-from crewplan.duties.work import Variant
 from crewplan.ingest.values import ServiceDay, TaskList
+from crewplan.network.connections import break_places
 from crewplan.network.values import UNREACHABLE, Leg, Network
 from crewplan.plan.record import Event
 from crewplan.rules import Rules
@@ -28,17 +27,24 @@ class EventWriter:
             self.call_rows = source.calls.groupby("trip_id", sort=False).indices
             self.calls = {name: source.calls[name].to_numpy() for name in source.calls}
 
-    def events(self, tasks: Sequence[int], variant: Variant, rules: Rules) -> tuple[Event, ...]:
-        """`rules` are those of the duty's type."""
+    def events(self, tasks: Sequence[int], depot: int, rules: Rules, *, one_sixth: bool = False) -> tuple[Event, ...]:
+        """The duty that does these rows of `network.tasks`, in this order, from `network.depots[depot]`.
+
+        `rules` are those of the duty's type, and `one_sixth` says that it takes the sixth instead of ordinary breaks.
+        The tasks need not make a legal duty. Travel takes its full time even so, and is left out where there is no
+        way or the tasks overlap.
+        """
         events: list[Event] = []
+        restful, shortest = break_places(self.network, rules), _shortest_break(rules, one_sixth)
         for before, task in zip([None, *tasks], tasks, strict=False):
             if before is not None:
-                events += self._between(variant.tasks[before], variant.tasks[task], variant.limits)
+                legs = self.network.legs[before][-1], self.network.legs[task][0]
+                events += self._between(*legs, restful, shortest, rules.breaks.travel_counts)
             for leg in self.network.legs[task]:
                 event = self._driving(leg, self.blocks[task] or None)
                 events.append(_joined(events.pop(), event) if events and _continues(events[-1], event) else event)
         first, last = self.network.legs[tasks[0]][0], self.network.legs[tasks[-1]][-1]
-        depot, travel, duty = self.network.depots[variant.depot].place, self.network.travel, rules.duty
+        depot, travel, duty = self.network.depots[depot].place, self.network.travel, rules.duty
         # Work that cannot be reached from the depot is a breach, and is signed for on the spot.
         stranded = (
             max(
@@ -65,13 +71,19 @@ class EventWriter:
             return depot, seconds(at_depot)
         return work_at, seconds(at_depot if work_at in self.depot_places else away)
 
-    def _between(self, before: Record, after: Record, limits: Record) -> Iterator[Event]:
-        here, there, end, start = int(before.destination), int(after.origin), int(before.end), int(after.start)
+    def _between(
+        self, before: Leg, after: Leg, restful: np.ndarray, shortest_break: int, travel_counts: bool
+    ) -> Iterator[Event]:
+        here, there, end, start = before.destination, after.origin, before.end, after.start
         ride = int(self.network.travel[here, there])
         free = start - end - ride
-        counts = free > 0 and free + (ride if limits.travel_counts else 0) >= _shortest_break(limits)
-        if before.rest_at_destination or not after.rest_at_origin:
-            if counts and before.rest_at_destination:
+        if free < 0:
+            if ride < UNREACHABLE and start >= end:
+                yield from self._travel(end, here, there)
+            return
+        counts = free > 0 and free + ride * travel_counts >= shortest_break
+        if restful[here] or not restful[there]:
+            if counts and restful[here]:
                 yield self._event("break", end, end + free, here, here)
             yield from self._travel(start - ride, here, there)
         else:
@@ -121,13 +133,16 @@ class EventWriter:
         return kept
 
 
-def _shortest_break(limits: Record) -> int:
+def _shortest_break(rules: Rules, one_sixth: bool) -> int:
     """The shortest pause that any rule counts."""
-    least = min(limits.min_break, limits.min_part, limits.unpaid_break, limits.split_gap)
-    if not limits.has_gap_rules:
-        return int(least)
-    parts = [*limits.patterns[limits.patterns > 0], *limits.meals[: limits.meal_count, 0]]
-    return int(min(least, limits.min_rest if limits.rest_total_count else NO_LIMIT, *parts))
+    breaks = rules.breaks
+    lengths = [rules.pay.unpaid_break, rules.duty.split_gap, *(meal.length for meal in breaks.meals)]
+    lengths.append(breaks.one_sixth_part if one_sixth else breaks.min_break)
+    if breaks.rest_totals:
+        lengths.append(breaks.min_rest)
+    if not one_sixth and (breaks.max_stretch, breaks.max_stretch_driving) != (None, None):
+        lengths += [breaks.min_part, *(part for pattern in breaks.patterns for part in pattern)]
+    return min(seconds(length) for length in lengths if length is not None)
 
 
 def _continues(before: Event, event: Event) -> bool:
