@@ -1,0 +1,1 @@
+"""Run sheets: runs as people keep them in a spreadsheet."""

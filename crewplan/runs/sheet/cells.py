@@ -1,0 +1,74 @@
+"""The cells of a run sheet that need more than plain text."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from urllib.parse import unquote
+
+from crewplan.plan.record import Event
+from crewplan.runs.stated import StatedTrip
+from crewplan.tabular.clock import DAY, clock, to_seconds
+
+_YES = {"yes", "y", "x", "1", "true", "locked", "lock", "ja", "oui", "si", "sí", "wahr", "vrai", "✓", "✔"}
+_NO = {"no", "n", "0", "false", "-", "nein", "non", "falsch", "faux"}
+_SHEET_DAY = re.compile(r"(?:1899-12-3[01]|1900-01-0([12]))[ T](.+)")
+
+
+def planned_trips(events: Iterable[Event]) -> str:
+    """A piece's trips, as `B7: 05:30-06:10|route|stop|trip_id; ...`. A built block is in no feed, so this defines it.
+
+    A trip that the piece takes over on its way has a `+` before its time.
+    """
+    trips = [event for event in events if event.kind == "trip"]
+    entries = [
+        "|".join(
+            (
+                f"{'+' * (trip.from_sequence is not None)}{clock(trip.start)}-{clock(trip.end)}",
+                *map(_escaped, (trip.route_id, trip.from_stop, trip.trip_id)),
+            )
+        )
+        for trip in trips
+    ]
+    return f"{_escaped(trips[0].block)}: {'; '.join(entries)}" if trips and trips[0].block else ""
+
+
+def _escaped(text: str | None) -> str:
+    return re.sub(r"[%|;:]", lambda found: f"%{ord(found[0]):02X}", text or "")
+
+
+def to_planned_trips(text: str) -> list[StatedTrip]:
+    block, _, entries = text.partition(":")
+    trips = []
+    try:
+        for entry in filter(str.strip, entries.split(";")):
+            times, *names = entry.strip().split("|")
+            route, stop, trip_id = map(unquote, names)
+            start, end = map(to_seconds, times.removeprefix("+").split("-"))
+            trips.append(StatedTrip(trip_id, start, end, route, stop, block=unquote(block), joins=times[0] == "+"))
+    except ValueError:
+        raise ValueError("is not as crewplan wrote it; edit the other columns, and leave or empty this one") from None
+    return trips
+
+
+def to_time(text: str) -> int:
+    """Also as schedulers write times: `525`, `5.25`, `525a`, `1205x` after midnight, and `23:50 (-1)` before it."""
+    text = unicodedata.normalize("NFKC", text).lower()
+    if dated := _SHEET_DAY.fullmatch(text):
+        return to_seconds(dated[2]) + DAY * int(dated[1] or 0)
+    if other_day := re.fullmatch(r"(.+?)\s*\(?([-+−]1)\)?", text):
+        return to_time(other_day[1]) + (DAY if other_day[2] == "+1" else -DAY)
+    if re.fullmatch(r"[01][.,]\d{3,}", text):  # A time cell that has lost its format.
+        return round(float(text.replace(",", ".")) * DAY)
+    text = re.sub(r"^(\d\d?)\.?(\d\d)(?=\s*[apx]?m?$)", r"\1:\2", text)
+    return to_seconds(text[:-1] + "a") + DAY if text.endswith("x") else to_seconds(text)
+
+
+def to_flag(text: str) -> bool:
+    if text.casefold() not in _YES | _NO:
+        raise ValueError('is neither "yes" nor "no"')
+    return text.casefold() in _YES
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running the text as a formula."""
+    return re.sub(r"^'(?=\s*[-=+@＝＋－＠])", "", text)

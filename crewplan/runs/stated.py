@@ -1,0 +1,64 @@
+"""Runs as a plan, a sheet or a package states them, before they are matched to a day's trips."""
+
+import datetime as dt
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from crewplan.plan.record import PlanRecord
+
+
+@dataclass(frozen=True)
+class StatedTrip:
+    """A trip, or one driver's part of it. What the file does not tell is "" or None."""
+
+    trip_id: str
+    start: int | None = None
+    end: int | None = None
+    route: str = ""
+    from_stop: str = ""
+    to_stop: str = ""
+    block: str = ""
+    joins: bool = False
+    """It begins in the middle of the trip."""
+    leaves: bool = False
+    """It ends in the middle of the trip."""
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class StatedPiece:
+    """All that a bus does between two times, or from one trip to another."""
+
+    block: str
+    start: int | None
+    end: int | None
+    line: int | None = None
+    first_trip: str = ""
+    last_trip: str = ""
+    from_stop: str = ""
+    to_stop: str = ""
+
+
+@dataclass(frozen=True)
+class StatedRun:
+    id: str
+    work: tuple[StatedTrip | StatedPiece, ...]
+    locked: bool = False
+    type: str = ""
+    depot: str = ""
+    """A name, a stop or "LAT,LON"."""
+    service: str = ""
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The runs to start from."""
+
+    name: str
+    file: str
+    runs: tuple[StatedRun, ...]
+    planned: tuple[StatedTrip, ...] = ()
+    """The trips of each block when the sheet was written."""
+    record: PlanRecord | None = None
+    services_on: Callable[[dt.date], Collection[str]] | None = None
+    """The services that a TODS package's own calendars run on a date."""
