@@ -1,0 +1,133 @@
+"""Which duty of one plan answers to which of another, and how they differ."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from crewplan.export.view import route_of
+from crewplan.export.wording import counted
+from crewplan.plan.record import Duty, Event, PlanRecord
+
+Trip = tuple[str | None, int, int]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A duty of each plan that share trips, or a duty of one plan that has no such partner."""
+
+    a: Duty | None
+    b: Duty | None
+    shared: int = 0
+    lost: int = 0
+    gained: int = 0
+    why: str = ""
+
+    @property
+    def status(self) -> str:
+        if self.a is None or self.b is None:
+            return "only in B" if self.a is None else "only in A"
+        if self.lost or self.gained:
+            return "changed"
+        return "same" if _terms(self.a) == _terms(self.b) else "same trips"
+
+
+def _terms(duty: Duty) -> tuple[Any, ...]:
+    times = [event.start for event in duty.events[:1]] + [event.end for event in duty.events[-1:]]
+    return times, duty.type, duty.pay and round(duty.pay.paid, 1)
+
+
+def _trips(duties: Iterable[Duty]) -> list[Event]:
+    return [event for duty in duties for event in duty.events if event.kind == "trip"]
+
+
+class _Work:
+    """The trips of both plans' duties, under the first plan's ids: exports often renumber trips that do not change."""
+
+    def __init__(self, a: PlanRecord, b: PlanRecord) -> None:
+        first, second = _trips(a.duties), _trips(b.duties)
+        in_both = {(e.trip_id, e.start) for e in first} & {(e.trip_id, e.start) for e in second}
+        spare = defaultdict(list)
+        for event in first:
+            if (event.trip_id, event.start) not in in_both and event.from_stop:
+                spare[_looks(event)].append(event.trip_id)
+        earlier_id = {
+            (event.trip_id, event.start): twins.pop(0)
+            for event in second
+            if (event.trip_id, event.start) not in in_both and (twins := spare.get(_looks(event)))
+        }
+
+        def key(event: Event) -> Trip:
+            return earlier_id.get((event.trip_id, event.start), event.trip_id), event.start, event.end
+
+        self.a = [frozenset((e.trip_id, e.start, e.end) for e in _trips([duty])) for duty in a.duties]
+        self.b = [frozenset(map(key, _trips([duty]))) for duty in b.duties]
+        # Where a trip changes drivers makes no difference to the departures.
+        departures_a = {(e.trip_id, e.start) for e in first if e.from_sequence is None}
+        departures_b = {key(e)[:2] for e in second if e.from_sequence is None}
+        self.only_a, self.only_b = departures_a - departures_b, departures_b - departures_a
+
+
+def _looks(event: Event) -> tuple[Any, ...]:
+    return route_of(event), event.from_stop, event.to_stop, event.start, event.end
+
+
+def trips_apart(a: PlanRecord, b: PlanRecord) -> tuple[int, int]:
+    """How many departures only A has, and how many only B."""
+    work = _Work(a, b)
+    return len(work.only_a), len(work.only_b)
+
+
+def paired(a: PlanRecord, b: PlanRecord) -> list[Pair]:
+    """Ids mean nothing across plans, so duties are paired by their trips, unless B was replanned from A."""
+    work, reasons = _Work(a, b), _reasons(a, b)
+    position_in_b = {duty.id: j for j, duty in enumerate(b.duties)}
+    partner = (
+        {i: position_in_b[duty.id] for i, duty in enumerate(a.duties) if duty.id in position_in_b}
+        if reasons
+        else _most_alike(work)
+    )
+
+    def pair(i: int | None, j: int | None) -> Pair:
+        one, before = (None, frozenset[Trip]()) if i is None else (a.duties[i], work.a[i])
+        other, after = (None, frozenset[Trip]()) if j is None else (b.duties[j], work.b[j])
+        why = (one and reasons.get(one.id)) or _timetable_change(before - after, after - before, work)
+        return Pair(one, other, len(before & after), len(before - after), len(after - before), why)
+
+    unpaired = sorted(set(range(len(b.duties))).difference(partner.values()))
+    return [pair(i, partner.get(i)) for i in range(len(a.duties))] + [pair(None, j) for j in unpaired]
+
+
+def _most_alike(work: _Work) -> dict[int, int]:
+    drivers = defaultdict(list)
+    for j, trips in enumerate(work.b):
+        for trip in trips:
+            drivers[trip].append(j)
+    shared = Counter((i, j) for i, trips in enumerate(work.a) for trip in trips for j in drivers.get(trip, ()))
+    partner: dict[int, int] = {}
+    taken = set()
+    for i, j in sorted(shared, key=lambda pair: (-shared[pair] / len(work.a[pair[0]] | work.b[pair[1]]), pair)):
+        if i not in partner and j not in taken:
+            partner[i] = j
+            taken.add(j)
+    return partner
+
+
+def _reasons(a: PlanRecord, b: PlanRecord) -> dict[str, str]:
+    """What the replanning said of each duty, if A was its start."""
+    runs = b.replan.runs if b.replan else ()
+    started_from = {run.id: {trip.trip_id for trip in run.trips} for run in runs}
+    is_start = started_from == {duty.id: {event.trip_id for event in _trips([duty])} for duty in a.duties}
+    return {run.id: run.reason for run in runs} if is_start else {}
+
+
+def _timetable_change(lost: frozenset[Trip], gained: frozenset[Trip], work: _Work) -> str:
+    gone = {trip[:2] for trip in lost} & work.only_a
+    new = {trip[:2] for trip in gained} & work.only_b
+    retimed = len({trip for trip, _ in gone} & {trip for trip, _ in new})
+    clauses = (
+        (len(gone) - retimed, "trip no longer runs at that time", "trips no longer run at those times"),
+        (len(new) - retimed, "trip is new or retimed", "trips are new or retimed"),
+        (retimed, "trip has other times", "trips have other times"),
+    )
+    return "; ".join(counted(*clause) for clause in clauses if clause[0])
