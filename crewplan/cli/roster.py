@@ -9,6 +9,7 @@ import typer
 from crewplan.cli import options
 from crewplan.cli.exits import BREACHES, refusing_bad_input
 from crewplan.cli.progress import showing_progress
+from crewplan.cli.terminal import printable, table_lines
 from crewplan.cli.timing import time_left
 from crewplan.common.errors import InputError
 
@@ -90,21 +91,22 @@ def _summary_lines(view: "RosterView") -> list[str]:
     from crewplan.export.roster import overview
 
     lines = ["", overview.title_of(view)]
-    lines += [f"  {label:<16} {value:>9}  {note}" for label, value, note in overview.figures(view)]
-    lines += [f"  {overview.run_of(view)}", "", f"  {'Day':<14} {'Trips':>7} {'Duties':>7} {'Bound':>7}"]
-    for date in view.dates:
-        if plan := view.plans.get(date):
-            counts = (plan.summary.trips, plan.summary.duties, plan.summary.duties_lower_bound)
-            lines.append(f"  {date:%a} {date} " + " ".join(f"{count:>7,}" for count in counts))
-        else:
-            lines.append(f"  {date:%a} {date}   no service")
+    lines += table_lines(overview.figures(view), align="<><", indent=2)
+    days = [
+        (f"{date:%a} {date}", plan.summary.trips, plan.summary.duties, plan.summary.duties_lower_bound)
+        if (plan := view.plans.get(date))
+        else (f"{date:%a} {date}", "no service", "", "")
+        for date in view.dates
+    ]
+    lines += [f"  {overview.run_of(view)}", ""]
+    lines += table_lines(days, ("Day", "Trips", "Duties", "Bound"), align="<>>>", indent=2)
     lines += (line for alert in overview.gaps(view) for line in _listed(alert))
     if spare := [driver.id for driver in view.spare_drivers]:
         more = f" and {len(spare) - CASES_SHOWN:,} more" if len(spare) > CASES_SHOWN else ""
         lines += ["", f"Drivers without a line: {', '.join(spare[:CASES_SHOWN])}{more}"]
     if assumptions := view.record.assumptions:
         lines += ["", "Assumed", *(f"  {each.text} Override: {each.option}" for each in assumptions)]
-    return lines
+    return list(map(printable, lines))
 
 
 def _listed(alert: "Alert") -> list[str]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +20,11 @@ class SameDays:
 
     dates: tuple[dt.date, ...]
     trips: int
+
+
+def named(dates: Sequence[dt.date]) -> str:
+    names = [f"{date:%a}" for date in dates]
+    return f"{names[0]}-{names[-1]}" if 2 < len(dates) == (dates[-1] - dates[0]).days + 1 else ", ".join(names)
 
 
 def monday_of(date: dt.date | str) -> dt.date:

@@ -1,19 +1,42 @@
 """One list of depots for the whole week."""
 
+import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from crewplan.network import Network
+from crewplan.common.notices import Assumption
+from crewplan.ingest import service_day
+from crewplan.network import Network, network_from_day
 from crewplan.network.geometry import straight_km, unit_vectors
 from crewplan.network.names import folded
 from crewplan.roster.record import Depot
+from crewplan.scheduling.inputs import Given
 
 SAME_DEPOT_KM = 1.0
 _POSITION = re.compile(r"(-?\d+(?:\.\d+)?)\s*,\s*(-?\d+(?:\.\d+)?)")
 
 
-def depots_of(network: Network) -> tuple[Depot, ...]:
+@dataclass(frozen=True)
+class WeekDepots:
+    depots: tuple[Depot, ...]
+    options: tuple[str, ...]
+    """The values of --depot that hold each day to them."""
+    assumed: tuple[Assumption, ...]
+
+
+def week_depots(given: Given, busiest: dt.date) -> WeekDepots:
+    """The depots are found once, on the day with the most work."""
+    day = service_day(given.timetable, busiest, **given.choice)
+    no_buses = given.rules.model_copy(update={"vehicles": given.rules.vehicles.model_copy(update={"blocks": "none"})})
+    network = network_from_day(day, no_buses, depots=given.depots, travel=given.travel)
+    depots = _depots_of(network)
+    assumed = tuple(each for each in network.assumptions if each.topic == "depot")
+    return WeekDepots(depots, tuple(depot.stop_ids[0] for depot in depots) if assumed else given.depots, assumed)
+
+
+def _depots_of(network: Network) -> tuple[Depot, ...]:
     places = [network.places[depot.place] for depot in network.depots]
     uses = Counter(place.name for place in places)
     return tuple(

@@ -12,6 +12,7 @@ from crewplan.ingest import read_feed
 from crewplan.plan.record import Run
 from crewplan.roster.days import typical_week
 from crewplan.roster.record import dates_from
+from crewplan.roster.sharing import NO_TIME
 from tests.feeds import DEMO, MONDAY
 from tests.roster.conftest import town
 
@@ -98,7 +99,7 @@ def test_ctrl_c_on_one_day_hurries_the_others(feed, builds):
             raise KeyboardInterrupt
 
     roster = build_roster(feed, progress=interrupt_once, threads=1)
-    assert [options["time_limit"] for options in builds] == [None, rostering.NO_TIME, rostering.NO_TIME]
+    assert [options["time_limit"] for options in builds] == [None, NO_TIME, NO_TIME]
     assert (roster.record.run.stopped, len(roster.plans)) == ("interrupted", 6)
 
 

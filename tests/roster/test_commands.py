@@ -85,7 +85,7 @@ def test_duties_that_fit_no_line_are_named_and_both_commands_exit_3(feed, tmp_pa
     assert result.exit_code == 3
     assert "10 duties fit no legal line" in result.stderr
     assert "D001 on Mon 2026-01-05 (line L02): roster.max_paid" in result.stderr
-    assert "Sun 2026-01-11   no service" in result.stdout
+    assert "Sun 2026-01-11  no service" in result.stdout
     assert run("check", tmp_path / "out", "--gtfs", feed).exit_code == 3
 
 

@@ -1,0 +1,102 @@
+"""Shares one time limit among the days of a week and the packing."""
+
+import math
+import signal
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+
+from crewplan.common.deadline import Deadline
+from crewplan.plan.record import Milestone, PlanRecord
+from crewplan.roster.days import SameDays, named
+
+PACKING_SHARE = 0.12
+MOST_PACKING_SECONDS = 60.0
+"""Of a time limit, what is kept back for the packing. It also gets whatever the days leave."""
+WORTH_ANOTHER_GO = 1.25
+"""A day is searched again only with this many times the seconds that it had."""
+NO_TIME = 1e-3
+
+Progress = Callable[[Milestone], None]
+PlanDay = Callable[[SameDays, float | None, Progress], PlanRecord]
+"""Plans these days within so many seconds."""
+
+
+@dataclass
+class Timekeeper:
+    """Ctrl-C cancels the deadline, which leaves each later step only its first answer."""
+
+    deadline: Deadline
+    progress: Progress | None
+    began: float = field(default_factory=time.monotonic)
+
+    @property
+    def seconds(self) -> float:
+        return round(time.monotonic() - self.began, 2)
+
+    def announce(self, phase: str) -> None:
+        self._tell("", Milestone(seconds=0, phase=phase, duties=None, cost=None, duties_lower_bound=0))
+
+    def _tell(self, label: str, milestone: Milestone) -> None:
+        if self.progress:
+            self.progress(milestone.model_copy(update={"seconds": self.seconds, "phase": label + milestone.phase}))
+
+    def keep_back_saving(self, trips: int) -> None:
+        """What it takes to check and save a week, with some to spare."""
+        self.deadline = Deadline(self.deadline.at - 0.8 - 0.00055 * trips, self.deadline.cancelled)
+
+    def planned(self, days: Sequence[SameDays], plan_day: PlanDay) -> dict[SameDays, PlanRecord]:
+        """`days` has the most work first. What a day leaves unused goes to later ones, then to those cut short."""
+        kept_back = min(PACKING_SHARE * self.deadline.remaining, MOST_PACKING_SECONDS)
+        planning = Deadline(self.deadline.at - kept_back, self.deadline.cancelled)
+        records, had = {}, {}
+        for same, limit in _shares(days, planning):
+            had[same], records[same] = limit, self._day(same, plan_day, limit)
+        for same, limit in _shares([same for same in days if records[same].run.stopped == "time limit"], planning):
+            needed = max(WORTH_ANOTHER_GO * had[same], 1)
+            if planning.remaining > needed:
+                records[same] = min(self._day(same, plan_day, max(limit, needed)), records[same], key=_rank)
+        return records
+
+    def _day(self, same: SameDays, plan_day: PlanDay, seconds: float) -> PlanRecord:
+        limit = None if math.isinf(seconds) else max(seconds, NO_TIME)
+        try:
+            record = plan_day(same, limit, lambda milestone: self._tell(f"{named(same.dates)}: ", milestone))
+        except KeyboardInterrupt:
+            self._cancel()
+            return self._day(same, plan_day, 0)
+        if record.run.stopped == "interrupted":
+            self.deadline.cancelled.set()
+        return record
+
+    def _cancel(self, *_: object) -> None:
+        """If it is already cancelled, Ctrl-C gives up as usual."""
+        if self.deadline.cancelled.is_set():
+            raise KeyboardInterrupt
+        self.deadline.cancelled.set()
+
+    @contextmanager
+    def cancelled_by_ctrl_c(self) -> Iterator[None]:
+        previous = None
+        with suppress(ValueError):  # Only the main thread may set a handler, and only it is interrupted.
+            if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+                previous = signal.signal(signal.SIGINT, self._cancel)
+        try:
+            yield
+        finally:
+            if previous:
+                signal.signal(signal.SIGINT, previous)
+
+
+def _shares(days: Sequence[SameDays], deadline: Deadline) -> Iterator[tuple[SameDays, float]]:
+    """Each day with its part of the seconds then left. Small days go first, and the large use what they leave."""
+    # A gain on a day that comes five times counts five times, but gains grow rarer as a search goes on.
+    weights = [same.trips * math.sqrt(len(same.dates)) for same in days]
+    for at in reversed(range(len(days))):
+        yield days[at], deadline.remaining * weights[at] / sum(weights[: at + 1])
+
+
+def _rank(plan: PlanRecord) -> tuple[float, ...]:
+    duties = plan.summary.duties if plan.rules.objective == "duties" else 0
+    return sum(bool(duty.breaches) for duty in plan.duties), len(plan.summary.unmet_limits), duties, plan.summary.cost
