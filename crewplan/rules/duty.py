@@ -1,4 +1,4 @@
-"""The rules and pay of one duty. Durations are minutes.
+"""The rules of one duty. Durations are minutes.
 
 Between two tasks of a duty lies a gap. What is left of it after travel is free time. Free time of `duty.split_gap`
 or more is a split. Free time at a break place is a pause: it is spent where the first task ends if that is a break
@@ -9,7 +9,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from crewplan.rules.units import Amount, Conflict, Count, CountLimit, Limit, Minutes, PositiveLimit, Section, Share
+from crewplan.rules.shares import Quota
+from crewplan.rules.units import Conflict, Count, CountLimit, Limit, Minutes, PositiveLimit, Section
+
+PARKED_MINUTES = 30
+"""A bus that stands this long at a depot is parked: it was brought in, and has to be taken out again."""
 
 Pattern = Annotated[tuple[Annotated[Minutes, Field(gt=0)], ...], Field(min_length=1, max_length=7)]
 
@@ -23,6 +27,12 @@ class DutyRules(Section):
     """The duty's trips and empty runs, added up."""
     max_work: Limit = None
     """Working time: the spread, less splits and unpaid breaks."""
+    min_work: Limit = 0
+    """The least working time. Waiting before the first task or after the last does not count."""
+    min_platform: Limit = 0
+    """The least platform time: the duty's pieces, less the splits and breaks in them."""
+    max_platform: Limit = None
+    """The most platform time."""
     sign_on: Minutes = 10
     """At the depot. Travel to the first task comes on top."""
     sign_off: Minutes = 5
@@ -33,12 +43,20 @@ class DutyRules(Section):
     """If set, drivers sign off where their last task ends. It takes this long, or `sign_off` at any depot."""
     max_pieces: PositiveLimit = 4
     """A piece is a run of consecutive tasks of one block."""
+    min_piece: Limit = 0
+    """The shortest piece, from taking over a bus to leaving it."""
+    max_piece: Limit = None
+    """The longest piece, with any breaks in it."""
+    allow_short_blocks: bool = False
+    """A piece that takes a bus out and brings it back in may be shorter than `min_piece`."""
     split_gap: Limit = None
     """Free time of this length or more is a split: the driver is off duty and unpaid."""
     min_splits: Count = 0
     """The fewest splits in a duty."""
     max_splits: CountLimit = None
     """The most splits in a duty."""
+    max_split_length: Limit = None
+    """The longest split."""
     earliest_start: Limit = None
     """Clock time before which sign-on may not start."""
     latest_start: Limit = None
@@ -52,6 +70,12 @@ class DutyRules(Section):
     def _can_hold(self) -> Self:
         self._in_order(
             ("min_spread", "max_spread"),
+            ("min_work", "max_work"),
+            ("min_work", "max_spread"),
+            ("min_platform", "max_platform"),
+            ("min_platform", "max_spread"),
+            ("min_piece", "max_piece"),
+            ("min_piece", "max_spread"),
             ("min_splits", "max_splits"),
             ("earliest_start", "latest_start"),
             ("earliest_end", "latest_end"),
@@ -100,6 +124,8 @@ class BreakRules(Section):
     """From the first task's start to the last task's end, with no break between."""
     max_stretch_driving: Limit = None
     """Driving within a stretch."""
+    max_work_stretch: Limit = None
+    """Work without a pause of `min_rest`, anywhere in the duty. Sign-on, travel and sign-off count."""
     patterns: Annotated[tuple[Pattern, ...], Field(max_length=8)] = ()
     """Shorter pauses of one stretch that together end it, such as [[15, 30]]: in this order, each at least so long."""
     min_part: Limit = None
@@ -115,7 +141,7 @@ class BreakRules(Section):
     rest_totals: tuple[RestTotal, ...] = ()
     """Rest that a long day needs in all."""
     min_rest: Minutes = 15
-    """A shorter rest does not count towards `rest_totals`."""
+    """A shorter rest does not count towards `rest_totals`, nor for `max_work_stretch`."""
     splits_are_rests: bool = True
     """A split at a break place also serves as a meal and counts towards `rest_totals`."""
 
@@ -127,46 +153,11 @@ class ChangeRules(Section):
     """If set, this replaces `min_change` where one piece ends at the place where the next starts."""
     max_travel: Limit = 30
     """Travel between two pieces."""
+    bus_check: Minutes = 0
+    """Work before each piece after the first that takes a bus out. It is not free time."""
 
 
-class PayRules(Section):
-    """Paid time is working time, topped up to the guarantee, plus the overtime and spread premiums."""
-
-    unpaid_break: Limit = None
-    """A pause of this length or more that is no split is unpaid."""
-    unpaid_margin: Minutes = 0
-    """Only what lies this far from both ends of the duty is unpaid, and only if that reaches `unpaid_break`."""
-    max_unpaid: Limit = None
-    """The most unpaid break time in a duty. Splits come on top."""
-    max_unpaid_centred: Limit = None
-    """Replaces `max_unpaid` if a pause that is no split has `breaks.min_break` minutes in the duty's middle."""
-    centre_margin: Minutes = 180
-    """The duty's middle lies this far from both its ends."""
-    guarantee: Minutes = 0
-    """Shorter working time is topped up to this."""
-    overtime_after: Limit = None
-    """Working time beyond this is overtime."""
-    overtime_rate: Annotated[Amount, Field(ge=1)] = 1.5
-    """Paid minutes for a minute of overtime."""
-    spread_premium_after: Limit = None
-    """Spread beyond this earns a premium, on top of any top-up or overtime."""
-    spread_premium_rate: Amount = 0.5
-    """Further paid minutes for each such minute."""
-    per_paid_minute: Amount = 1
-    """Cost of a paid minute. At 1, all costs are in paid minutes."""
-    per_duty: Amount = 0
-    """Cost of a duty."""
-    per_change: Amount = 0
-    """Cost of moving to another bus. Each task without a block is another bus."""
-    per_split: Amount = 0
-    """Cost of a split."""
-    per_spread_minute: Amount = 0
-    """Cost of a minute of spread."""
-    per_travel_minute: Amount = 0
-    """Cost of a minute of travel between two tasks."""
-
-
-class DutyType(Section):
+class DutyType(Quota):
     """Where types are given, each duty has one whose rules it keeps."""
 
     duty: dict[str, Any] = Field(default_factory=dict)
@@ -177,16 +168,3 @@ class DutyType(Section):
     """Keys of [changes] that differ for this type."""
     pay: dict[str, Any] = Field(default_factory=dict)
     """Keys of [pay] that differ for this type."""
-    min_count: Count = 0
-    """The fewest duties of this type."""
-    max_count: CountLimit = None
-    """The most duties of this type."""
-    min_share: Share = 0
-    """Their least share of all duties, from 0 to 1."""
-    max_share: Share = 1
-    """Their greatest share of all duties, from 0 to 1."""
-
-    @model_validator(mode="after")
-    def _can_hold(self) -> Self:
-        self._in_order(("min_count", "max_count"), ("min_share", "max_share"))
-        return self

@@ -69,12 +69,12 @@ def merged(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
 
 
 def nested(keys: Mapping[str, Any], are_names: bool = False) -> dict[str, Any]:
-    """Turn dotted keys into tables. The name of a duty type may hold a dot."""
+    """Turn dotted keys into tables. The name of a duty type or a share may hold a dot."""
     result: dict[str, Any] = {}
     for key, value in keys.items():
         steps = [str(key)] if are_names else str(key).split(".")
         if isinstance(value, Mapping):
-            value = nested(value, are_names=steps == ["types"])
+            value = nested(value, are_names=not are_names and steps[-1] in ("types", "shares"))
         for step in reversed(steps):
             value = {step: value}
         result = merged(result, value)

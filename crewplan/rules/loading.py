@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from os import PathLike
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -11,10 +11,18 @@ from pydantic_core import ErrorDetails
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
 from crewplan.rules.layers import KeyPath, Layer, depth_of, layers_of, merged, nested
-from crewplan.rules.model import Rules
+from crewplan.rules.model import (
+    DAY_NAMES,
+    NAMED_TABLES,
+    SAME_ALL_WEEK,
+    TYPE_SECTIONS,
+    Rules,
+    names_of_day,
+    without_lifted,
+)
+from crewplan.rules.schema import section_in
+from crewplan.rules.shares import DutyShare, Quota
 from crewplan.rules.units import Conflict, Section
-
-TYPE_SECTIONS = ("duty", "breaks", "changes", "pay")
 
 _EXPECTED = {
     "model_type": "must be a table of keys",
@@ -65,27 +73,64 @@ def load_rules(
 
 
 def _validated(keys: dict[str, Any], layers: list[Layer]) -> Rules:
-    def checked(candidate: dict[str, Any], within: KeyPath = ()) -> Rules:
-        try:
-            return Rules.model_validate(candidate)
-        except ValidationError as error:
-            raise _explained(error, within, layers) from None
+    keys = without_lifted(keys)
+    days = keys.pop("days", {})
+    rules = _one_day(keys, layers)
+    if not isinstance(days, dict):
+        return _checked(keys | {"days": days}, layers)
+    for name, own in days.items():
+        if cause := _fault_of_day(name, own):
+            raise _laid_at(layers, [("days", name)], cause)
+    plain = {}
+    for weekday in range(7 if days else 0):
+        below = keys
+        for name in names_of_day(weekday):
+            if name in days:
+                below = merged(below, days[name])
+                whole = _one_day(without_lifted(below), layers, ("days", name))
+                plain[name] = _as_read(days[name], whole.model_dump(mode="json"))
+    return rules.model_copy(update={"days": {name: plain[name] for name in days}})
 
-    types = keys.pop("types", {})
-    base = checked(keys).model_dump()
-    if isinstance(types, dict):
-        types = {name: kind for name, kind in types.items() if not _is_lifted(kind)}
+
+def _fault_of_day(name: str, keys: Any) -> str | None:
+    if name not in DAY_NAMES:
+        near = get_close_matches(name.lower(), DAY_NAMES, n=1)
+        hint = f"did you mean days.{near[0]}?" if near else f"the days are {', '.join(DAY_NAMES)}"
+        return f"unknown key days.{name}; {hint}"
+    if not isinstance(keys, dict):
+        return f"days.{name} must be a table of keys"
+    return next((f"days.{name}: {key} cannot differ by day" for key in SAME_ALL_WEEK if key in keys), None)
+
+
+def _one_day(keys: dict[str, Any], layers: list[Layer], within: KeyPath = ()) -> Rules:
+    base = _checked(keys | {"types": {}}, layers, within).model_dump()
+    if isinstance(types := keys.get("types", {}), dict):
+        types = dict(types)
         for name, kind in types.items():
             if isinstance(kind, dict):
                 own = {section: kind[section] for section in TYPE_SECTIONS if isinstance(kind.get(section), dict)}
-                # Read through the model, so that "9:00" is kept as 540 here too.
-                plain = checked(merged(base, own), ("types", name)).model_dump(mode="json")
-                types[name] = kind | {section: {key: plain[section][key] for key in own[section]} for section in own}
-    return checked(keys | {"types": {} if _is_lifted(types) else types})
+                whole = _checked(merged(base, own), layers, (*within, "types", name))
+                types[name] = kind | _as_read(own, whole.model_dump(mode="json"))
+    return _checked(keys | {"types": types}, layers, within)
 
 
-def _is_lifted(value: Any) -> bool:
-    return value is None or value == "none"
+def _as_read(own: dict[str, Any], whole: dict[str, Any]) -> dict[str, Any]:
+    """These keys with the values that the model gave them, so that "9:00" is kept as 540 here too."""
+    return {
+        key: _as_read(value, whole[key])
+        if isinstance(value, dict)
+        else None
+        if whole.get(key) == {}
+        else whole.get(key)
+        for key, value in own.items()
+    }
+
+
+def _checked(keys: dict[str, Any], layers: list[Layer], within: KeyPath = ()) -> Rules:
+    try:
+        return Rules.model_validate(keys)
+    except ValidationError as error:
+        raise _explained(error, within, layers) from None
 
 
 def _explained(error: ValidationError, within: KeyPath, layers: list[Layer]) -> InputError:
@@ -102,6 +147,10 @@ def _explained(error: ValidationError, within: KeyPath, layers: list[Layer]) -> 
         cause = f"{_dotted(path[:-1])} needs the key {path[-1]}"
     else:
         cause = f"{_dotted(path)} {_expectation(first)}, not {_shown(first['input'])}"
+    return _laid_at(layers, paths, cause)
+
+
+def _laid_at(layers: list[Layer], paths: list[KeyPath], cause: str) -> InputError:
     places = [(layer, path) for layer in reversed(layers) for path in paths]
     layer, path = max(places, key=lambda place: depth_of(place[1], place[0].keys))
     return layer.error(cause, path)
@@ -122,27 +171,20 @@ def _dotted(path: KeyPath) -> str:
     return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".")
 
 
-def _section_in(annotation: Any) -> type[Section] | None:
-    """The table that a field holds, alone or in a list."""
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        return annotation
-    return next(filter(None, map(_section_in, get_args(annotation))), None)
-
-
 def _keys_below(section: type[Section], path: KeyPath = ()) -> Iterator[KeyPath]:
     for name, field in section.model_fields.items():
         yield (*path, name)
-        if (inner := _section_in(field.annotation)) and name != "types":
+        if (inner := section_in(field.annotation)) and name not in NAMED_TABLES:
             yield from _keys_below(inner, (*path, name))
 
 
 def _suggestion(path: KeyPath) -> str:
     known = [*_keys_below(Rules), ("extends",)]
-    within: KeyPath = ()
-    if path[0] == "types":
-        within = path[:2]
-        quotas = [(key,) for key in ("min_count", "max_count", "min_share", "max_share")]
-        known = [key for key in known if key[0] in TYPE_SECTIONS] + quotas
+    within = path[:2] if path[0] == "days" else ()
+    if len(path) > len(within) + 2 and (table_of := path[len(within)]) in NAMED_TABLES:
+        within = path[: len(within) + 2]
+        of_types = [key for key in known if key[0] in TYPE_SECTIONS] + list(_keys_below(Quota))
+        known = of_types if table_of == "types" else list(_keys_below(DutyShare))
     table = tuple(step for step in path[len(within) : -1] if isinstance(step, str))
     word = str(path[-1]).strip().lower().replace("-", "_").replace(" ", "_")
     siblings = [str(key[-1]) for key in known if key[:-1] == table]

@@ -36,6 +36,7 @@ def _plain(value: float) -> int | float:
 
 
 Amount = Annotated[float, Field(ge=0, le=1e6, allow_inf_nan=False), BeforeValidator(_number), PlainSerializer(_plain)]
+AmountOrNone = Annotated[Amount | None, BeforeValidator(_lifted)]
 Minutes = Annotated[
     float, Field(ge=0, le=LONGEST_MINUTES, allow_inf_nan=False), BeforeValidator(_minutes), PlainSerializer(_plain)
 ]
