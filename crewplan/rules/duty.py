@@ -125,7 +125,7 @@ class BreakRules(Section):
     max_stretch_driving: Limit = None
     """Driving within a stretch."""
     max_work_stretch: Limit = None
-    """Work without a pause of `min_rest`, anywhere in the duty. Sign-on, travel and sign-off count."""
+    """Work without a split or a pause of `min_rest`, anywhere in the duty. Sign-on, travel and sign-off count."""
     patterns: Annotated[tuple[Pattern, ...], Field(max_length=8)] = ()
     """Shorter pauses of one stretch that together end it, such as [[15, 30]]: in this order, each at least so long."""
     min_part: Limit = None
@@ -154,7 +154,7 @@ class ChangeRules(Section):
     max_travel: Limit = 30
     """Travel between two pieces."""
     bus_check: Minutes = 0
-    """Work before each piece after the first that takes a bus out. It is not free time."""
+    """Work before each piece after the first that takes a bus out. It is no pause."""
 
 
 class DutyType(Quota):

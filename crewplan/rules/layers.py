@@ -17,6 +17,8 @@ from crewplan.tabular.text import read_text
 PRESET_FOLDER = Path(__file__).parent / "presets"
 PRESETS = ("default", "eu", "de", "gb", "jp", "us", "at", "paper")
 LARGEST_FILE = 1_000_000
+NAMED_TABLES = ("types", "shares", "kinds")
+"""Their keys are the user's own names."""
 
 # Text pasted from a web page or typed in Japanese has spaces that TOML refuses. Those in quotes are kept.
 _ODD_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|[\u00a0\u3000]""")
@@ -69,12 +71,12 @@ def merged(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
 
 
 def nested(keys: Mapping[str, Any], are_names: bool = False) -> dict[str, Any]:
-    """Turn dotted keys into tables. The name of a duty type or a share may hold a dot."""
+    """Turn dotted keys into tables. A name, such as a duty type's, may hold a dot."""
     result: dict[str, Any] = {}
     for key, value in keys.items():
         steps = [str(key)] if are_names else str(key).split(".")
         if isinstance(value, Mapping):
-            value = nested(value, are_names=not are_names and steps[-1] in ("types", "shares"))
+            value = nested(value, are_names=not are_names and steps[-1] in NAMED_TABLES)
         for step in reversed(steps):
             value = {step: value}
         result = merged(result, value)

@@ -10,18 +10,17 @@ from pydantic_core import ErrorDetails
 
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
-from crewplan.rules.layers import KeyPath, Layer, depth_of, layers_of, merged, nested
+from crewplan.rules.layers import NAMED_TABLES, KeyPath, Layer, depth_of, layers_of, merged, nested
 from crewplan.rules.model import (
     DAY_NAMES,
-    NAMED_TABLES,
     SAME_ALL_WEEK,
     TYPE_SECTIONS,
     Rules,
     names_of_day,
     without_lifted,
 )
-from crewplan.rules.schema import section_in
-from crewplan.rules.shares import DutyShare, Quota
+from crewplan.rules.schema import field_at, section_in
+from crewplan.rules.shares import Quota
 from crewplan.rules.units import Conflict, Section
 
 _EXPECTED = {
@@ -181,10 +180,12 @@ def _keys_below(section: type[Section], path: KeyPath = ()) -> Iterator[KeyPath]
 def _suggestion(path: KeyPath) -> str:
     known = [*_keys_below(Rules), ("extends",)]
     within = path[:2] if path[0] == "days" else ()
-    if len(path) > len(within) + 2 and (table_of := path[len(within)]) in NAMED_TABLES:
-        within = path[: len(within) + 2]
-        of_types = [key for key in known if key[0] in TYPE_SECTIONS] + list(_keys_below(Quota))
-        known = of_types if table_of == "types" else list(_keys_below(DutyShare))
+    if named := [at for at, step in enumerate(path[:-2]) if step in NAMED_TABLES]:
+        within = path[: named[0] + 2]
+        if within[-2] == "types":
+            known = [*(key for key in known if key[0] in TYPE_SECTIONS), *_keys_below(Quota)]
+        elif (field := field_at(within)) and (entry := section_in(field.annotation)):
+            known = list(_keys_below(entry))
     table = tuple(step for step in path[len(within) : -1] if isinstance(step, str))
     word = str(path[-1]).strip().lower().replace("-", "_").replace(" ", "_")
     siblings = [str(key[-1]) for key in known if key[:-1] == table]

@@ -11,14 +11,14 @@ from crewplan.rules.layers import merged
 from crewplan.rules.pay import PayRules
 from crewplan.rules.roster import RosterRules
 from crewplan.rules.shares import DutyShare, Floor, is_upper
+from crewplan.rules.trips import TripRules
 from crewplan.rules.units import Conflict, Section
-from crewplan.rules.vehicles import DepotRules, ReliefRules, VehicleRules
+from crewplan.rules.vehicles import DepotRules, ReliefRules, TravelRules, VehicleRules
 
 TYPE_SECTIONS = ("duty", "breaks", "changes", "pay")
-NAMED_TABLES = ("types", "shares")
 WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY_NAMES = ("weekdays", "weekend", *WEEK)
-SAME_ALL_WEEK = ("roster", "days")
+SAME_ALL_WEEK = ("trips", "roster", "days")
 MOST_SHARES = 6
 """The search tells duties apart by the conditions that they meet, and each may double the kinds."""
 
@@ -35,6 +35,8 @@ class Rules(Section):
     depots: tuple[DepotRules, ...] = ()
     reliefs: ReliefRules = ReliefRules()
     vehicles: VehicleRules = VehicleRules()
+    travel: TravelRules = TravelRules()
+    trips: TripRules = TripRules()
     roster: RosterRules = RosterRules()
     days: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Keys that differ on "weekdays", at the "weekend", or on a day such as "saturday", which has the last word."""
@@ -99,7 +101,7 @@ def names_of_day(weekday: int) -> tuple[str, str]:
 def without_lifted(keys: dict[str, Any]) -> dict[str, Any]:
     """Drop the types, shares and days that are set to "none"."""
     kept = dict(keys)
-    for table in (*NAMED_TABLES, "days"):
+    for table in ("types", "shares", "days"):
         if _is_lifted(entries := kept.get(table)):
             kept.pop(table, None)
         elif isinstance(entries, dict):

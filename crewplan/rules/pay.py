@@ -1,13 +1,10 @@
 """What a duty is paid, and what it costs. Durations are minutes."""
 
-import datetime as dt
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from crewplan.rules.units import Amount, AmountOrNone, Conflict, Limit, Minutes, Section, Share
-
-Days = Annotated[Amount, Field(le=366)]
 
 
 class NightPremium(Section):
@@ -32,7 +29,7 @@ class NightPremium(Section):
 
 
 class PayRules(Section):
-    """Paid time is working time and paid split time, topped up to the guarantee, plus the premiums."""
+    """Paid time is working time, topped up to the guarantee, plus the premiums."""
 
     unpaid_break: Limit = None
     """A pause of this length or more that is no split is unpaid."""
@@ -45,7 +42,7 @@ class PayRules(Section):
     centre_margin: Minutes = 180
     """The duty's middle lies this far from both its ends."""
     split_paid_first: Minutes = 0
-    """This much of each split is paid."""
+    """This much of each split is paid. What is paid of a split is working time."""
     split_paid_after: Limit = None
     """What a split lasts beyond this is paid."""
     split_paid_share: Share = 0
@@ -53,7 +50,7 @@ class PayRules(Section):
     shorter_splits_paid: bool = False
     """All but a duty's longest split are paid in full."""
     guarantee: Minutes = 0
-    """Shorter working time, with paid split time, is topped up to this."""
+    """Shorter working time is topped up to this."""
     overtime_after: Limit = None
     """Working time beyond this is overtime."""
     overtime_rate: Annotated[Amount, Field(ge=1)] = 1.5
@@ -76,20 +73,14 @@ class PayRules(Section):
     """Cost of a minute of spread."""
     per_travel_minute: Amount = 0
     """Cost of a minute of travel between two tasks."""
+    per_car_ride: Amount = 0
+    """Cost of a journey by relief car, also from sign-on and to sign-off."""
     hourly_rate: AmountOrNone = None
     """Money for a paid hour. If set, wages are shown by day and by year. It does not steer the search."""
     currency: Annotated[str, Field(max_length=8)] = ""
     """Shown beside wages, such as "EUR"."""
-    weekdays_per_year: Days = 261
-    """The days that a plan for a Monday to Friday, or for a task list, stands for."""
-    saturdays_per_year: Days = 52
-    """The days that a Saturday's plan stands for."""
-    sundays_per_year: Days = 52
-    """The days that a Sunday's plan stands for."""
-
-    def days_per_year(self, date: dt.date | None) -> float:
-        weekend = {5: self.saturdays_per_year, 6: self.sundays_per_year}
-        return weekend.get(date.weekday() if date else 0, self.weekdays_per_year)
+    days_per_year: AmountOrNone = None
+    """The days that a plan stands for, in yearly wages. By default the feed's calendar says."""
 
     @model_validator(mode="after")
     def _can_hold(self) -> Self:

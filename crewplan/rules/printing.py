@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from crewplan.rules.layers import NAMED_TABLES
 from crewplan.rules.model import Rules
 from crewplan.rules.schema import field_at, leaves, section_in
 from crewplan.rules.units import Section, holds_minutes
@@ -30,10 +31,12 @@ def as_toml(rules: Rules, title: str = "") -> str:
     for name, value in rules:
         if isinstance(value, Section):
             lines += ["", f"[{name}]", *_comment(type(value).__doc__ or "")]
-            lines += (line for key in type(value).model_fields for line in _key(value, key))
+            named = [key for key in type(value).model_fields if key in NAMED_TABLES]
+            lines += (line for key in type(value).model_fields if key not in named for line in _key(value, key))
+            lines += (line for key in named for line in _tables((name, key), getattr(value, key)))
     for name, value in rules:
         if isinstance(value, dict | tuple):
-            lines += ["", *_explanation(Rules.model_fields[name]), *_tables(name, value)]
+            lines += _tables((name,), value)
     return "\n".join(lines) + "\n"
 
 
@@ -60,14 +63,21 @@ def _key(section: Section, key: str) -> Iterator[str]:
     yield f"{key} = {toml_value(getattr(section, key), field)}"
 
 
-def _tables(name: str, entries: dict[str, Any] | tuple[Any, ...]) -> Iterator[str]:
+def _tables(table: tuple[str, ...], entries: dict[str, Any] | tuple[Any, ...]) -> Iterator[str]:
+    name, field = ".".join(table), field_at(table)
+    yield from ("", *(_explanation(field) if field else ()))
     if not entries:
         yield from (f"# {line}" for line in _EXAMPLES.get(name, ()))
     for label, entry in entries.items() if isinstance(entries, dict) else enumerate(entries):
         yield from ("", f"[[{name}]]" if isinstance(label, int) else f"[{name}.{_name(label)}]")
-        keys = entry.model_dump(exclude_defaults=True) if isinstance(entry, Section) else entry
+        keys = _set_keys(entry) if isinstance(entry, Section) else entry
         for path, value in leaves(keys, into_lists=False):
-            yield f"{'.'.join(map(_name, path))} = {toml_value(value, field_at((name, label, *path)))}"
+            yield f"{'.'.join(map(_name, path))} = {toml_value(value, field_at((*table, label, *path)))}"
+
+
+def _set_keys(section: Section) -> dict[str, Any]:
+    # A kind of line keeps a key that it sets to the default, since it would else inherit another value.
+    return section.model_dump(exclude_defaults=type(section).model_fields.keys() == section.model_dump().keys())
 
 
 def _name(key: str | int) -> str:
@@ -77,7 +87,7 @@ def _name(key: str | int) -> str:
 def toml_value(value: Any, field: FieldInfo | None = None) -> str:
     """`field` says whether a number is minutes."""
     if isinstance(value, Section):
-        value = value.model_dump(exclude_defaults=True)
+        value = _set_keys(value)
     if isinstance(value, dict):
         entry = section_in(field.annotation) if field else None
         fields = entry.model_fields if entry else {}

@@ -3,7 +3,8 @@
 import pytest
 
 from crewplan.plan.check import check_plan
-from crewplan.rules.duty import BreakRules, ChangeRules, DutyRules, PayRules
+from crewplan.rules.duty import BreakRules, ChangeRules, DutyRules
+from crewplan.rules.pay import PayRules
 from tests.plan.town import duties, faults_of, record_of, task_list, travel_table, with_duty, with_summary
 
 TRAVEL = travel_table(garage_pier=5, garage_hill=10, pier_hill=10)

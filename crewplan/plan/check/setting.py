@@ -31,7 +31,7 @@ class Setting:
         """`events` are those of all duties, duty by duty; only the driving among them is read."""
         self.rules = rules
         self.source = source
-        self.ground = Ground(places, rules.depots, source, travel)
+        self.ground = Ground(places, rules.depots, source, travel, rules.travel)
         self.blocks = by_block(events)
         joints = [joint for block in self.blocks.values() for joint in joints_of(block)]
         self._after = {key_of(a): b for a, b in joints}
