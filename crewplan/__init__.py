@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from crewplan.api.build import build
     from crewplan.api.build_roster import build_roster
-    from crewplan.api.graph import connection_graph
+    from crewplan.api.compare import compare
+    from crewplan.api.graph import connection_graph, enumerate_duties
+    from crewplan.api.inspect import inspect
     from crewplan.api.plan import Plan
     from crewplan.api.roster import Roster
     from crewplan.common.errors import InputError
@@ -14,7 +16,20 @@ if TYPE_CHECKING:
     from crewplan.rules import Rules, load_rules
 
 __version__ = "0.2.0"
-__all__ = ["InputError", "Plan", "Roster", "Rules", "build", "build_roster", "connection_graph", "load_rules", "solve"]
+__all__ = [
+    "InputError",
+    "Plan",
+    "Roster",
+    "Rules",
+    "build",
+    "build_roster",
+    "compare",
+    "connection_graph",
+    "enumerate_duties",
+    "inspect",
+    "load_rules",
+    "solve",
+]
 
 _MODULE_OF = {
     "InputError": "common.errors",
@@ -23,7 +38,10 @@ _MODULE_OF = {
     "Rules": "rules",
     "build": "api.build",
     "build_roster": "api.build_roster",
+    "compare": "api.compare",
     "connection_graph": "api.graph",
+    "enumerate_duties": "api.graph",
+    "inspect": "api.inspect",
     "load_rules": "rules",
     "solve": "optimize.setcover.solve",
 }

@@ -82,9 +82,9 @@ def _naming(source: str, path: Path) -> Iterator[None]:
 
 
 def _feed_digest(path: Path, copy: zipfile.ZipFile | None = None) -> str:
-    """Of the tables that planning reads, so zipping a feed afresh or redrawing its shapes changes nothing."""
+    """Of the tables that planning reads, so zipping a feed afresh or changing its fares changes nothing."""
     digests = {}
-    with open_tables(path, COLUMNS) as tables:
+    with open_tables(path, [*COLUMNS, "shapes"]) as tables:
         for table, file in tables.items():
             chunks = file.chunks()
             digest = hashlib.sha256()

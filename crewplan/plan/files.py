@@ -9,12 +9,22 @@ from typing import Any
 from pydantic import ValidationError
 
 from crewplan.common.errors import InputError
+from crewplan.plan.formats import format_of, migrated
 from crewplan.plan.record import FORMAT, Duty, PlanRecord
 from crewplan.tabular.text import file_chunks, read_text
 
 PLAN_FILE = "plan.json"
-PLAN_RESULTS = (PLAN_FILE, "duties.csv", "events.csv", "runs.csv", "report.html", "plan.xlsx", "tods/")
-"""What every plan's folder holds."""
+PLAN_RESULTS = (
+    PLAN_FILE,
+    "duties.csv",
+    "events.csv",
+    "runs.csv",
+    "report.html",
+    "plan.xlsx",
+    "tods/",
+    "travel-estimates.csv",
+)
+"""What a plan's folder may hold."""
 LONGEST_NUMBER = 100
 
 
@@ -22,7 +32,9 @@ def dumps(record: PlanRecord) -> str:
     """JSON with a line for each event, place, warning and section of the rules."""
     entries = []
     for key, value in record.model_dump(mode="json", exclude={"duties": {"__all__"}}).items():
-        if key == "duties":
+        if key == "format":
+            text = str(format_of(record))
+        elif key == "duties":
             text = _lines("[]", [_duty(duty) for duty in record.duties], 2)
         elif isinstance(value, list):
             text = _lines("[]", [_compact(item) for item in value], 2)
@@ -63,7 +75,7 @@ def read_record(folder_or_file: str | PathLike[str]) -> PlanRecord:
     if isinstance(version := content.get("format", FORMAT), int) and version > FORMAT:
         raise InputError(f"has format {version}, and this crewplan reads up to {FORMAT}; upgrade crewplan", file)
     try:
-        return PlanRecord.model_validate(content)
+        return PlanRecord.model_validate(migrated(content))
     except ValidationError as error:
         first = error.errors()[0]
         cause = "is missing" if first["type"] == "missing" else first["msg"].removeprefix("Value error, ")

@@ -6,10 +6,13 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from crewplan.common.notices import Assumption, LeftOut, Notice
+from crewplan.ingest.date_facts import ClockChange, DatesInEffect
+from crewplan.plan.fleet import EstimatedPair, Fleet
 from crewplan.plan.replan import Replan
 from crewplan.rules import Rules
 
-FORMAT = 1
+FORMAT = 2
+"""The latest. A plan is saved in the lowest format whose readers understand it."""
 DRIVING = ("trip", "empty")
 
 
@@ -27,7 +30,9 @@ class Place(Part):
 
 
 class Event(Part):
-    kind: Literal["sign_on", "travel", "empty", "trip", "stand", "break", "sign_off"]
+    kind: Literal["sign_on", "travel", "empty", "trip", "stand", "prepare", "other", "break", "sign_off"]
+    """`stand` is being in charge of a standing bus, `prepare` taking out a further one, and `other` any work but
+    driving that an audited run states."""
     start: int
     end: int
     origin: str = Field(validation_alias="from", serialization_alias="from")
@@ -51,6 +56,10 @@ class Event(Part):
     """Timepoints on the way, as stop id and time."""
     km: float | None = None
     """The distance driven, where it is known."""
+    mode: Literal["walk", "car"] | None = None
+    """How the driver travels."""
+    note: str | None = None
+    """What an audited run calls this work."""
 
 
 class Pay(Part):
@@ -72,6 +81,8 @@ class Duty(Part):
     depot: str | None = None
     type: str | None = None
     breaches: tuple[str, ...] = ()
+    locked: bool = False
+    """Replanning keeps this duty, and edits leave it alone."""
     pay: Pay | None = None
     """Always set by crewplan. Plans from elsewhere may lack it."""
     events: tuple[Event, ...]
@@ -110,8 +121,8 @@ class Selection(Part):
     timezone: str | None = None
     own_travel_times: bool = False
     other_trips: dict[str, int] = Field(default_factory=dict)
-    dates: tuple[dt.date, ...] = ()
-    """Every date of the feed on which the chosen routes run exactly these trips."""
+    in_effect: DatesInEffect | None = None
+    clock_change: ClockChange | None = None
 
 
 class Milestone(Part):
@@ -139,7 +150,7 @@ class Run(Part):
 
 
 class PlanRecord(Part):
-    format: int = FORMAT
+    format: int = 1
     date: dt.date | None
     rules: Rules
     summary: Summary
@@ -148,7 +159,15 @@ class PlanRecord(Part):
     warnings: tuple[Notice, ...] = ()
     run: Run = Run()
     replan: Replan | None = None
+    fleet: Fleet | None = None
+    """None where no buses were planned, and in plans of crewplan 0.1."""
+    estimated_travel: tuple[EstimatedPair, ...] = ()
+    """Most used first."""
+    faults: tuple[str, ...] = ()
+    """Of an edited or audited plan as a whole, such as work with no driver. Those of a duty are its breaches."""
     places: tuple[Place, ...]
     stop_names: dict[str, str] = Field(default_factory=dict)
     duties: tuple[Duty, ...]
+    unassigned: tuple[Event, ...] = ()
+    """Driving that is in no duty: set aside, or missing from people's runs."""
     left_out: tuple[LeftOut, ...] = ()

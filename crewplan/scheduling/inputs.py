@@ -111,7 +111,8 @@ def inputs_on(given: Given, date: dt.date | None, deadline: Deadline | None = No
 
     day = service_day(given.work, date, **given.choice, notices=notices)
     network = network_from_day(day, rules, depots=given.depots, travel=travel, notices=notices, deadline=deadline)
-    selection = given.selection.model_copy(update={"timezone": day.timezone, "other_trips": day.other_trips})
+    facts = {name: getattr(day, name) for name in ("timezone", "other_trips", "in_effect", "clock_change")}
+    selection = given.selection.model_copy(update=facts)
     assumed = () if date else (_date_assumption(day.date),)
     return Inputs(rules, day, travel, network, selection, (*assumed, *network.assumptions), notices)
 
@@ -121,5 +122,5 @@ def _texts(values: Sequence[str] | str) -> tuple[str, ...]:
 
 
 def _date_assumption(date: dt.date) -> Assumption:
-    kind = "weekday service" if date.weekday() < 5 else "service"
-    return Assumption(topic="date", text=f"{date:%A} {date} stands for the feed's commonest {kind}.", option="--date")
+    kind = "working day" if date.weekday() < 5 else "day"
+    return Assumption(topic="date", text=f"{date:%A} {date} stands for a typical {kind} of the feed.", option="--date")
