@@ -6,7 +6,7 @@ from typing import Any
 from crewplan.plan.record import Duty, PlanRecord
 
 _KINDS_OF_FORMAT_1 = {"sign_on", "travel", "empty", "trip", "break", "sign_off"}
-_WHEN_ABSENT: dict[str, dict[str, Any]] = {"vehicles": {"return_after": None}}
+_WHEN_ABSENT: dict[str, dict[str, Any]] = {"vehicles": {"return_after": None}, "travel": {"calibrate": False}}
 
 
 def format_of(record: PlanRecord) -> int:

@@ -9,6 +9,7 @@ from crewplan.common.notices import Assumption, LeftOut, Notice
 from crewplan.ingest.date_facts import ClockChange, DatesInEffect
 from crewplan.plan.fleet import EstimatedPair, Fleet
 from crewplan.plan.replan import Replan
+from crewplan.plan.workability import Workability
 from crewplan.rules import Rules
 
 FORMAT = 2
@@ -63,7 +64,10 @@ class Event(Part):
 
 
 class Pay(Part):
-    """Minutes, but for `cost`. Paid is the sum of work, top-up, overtime and spread premium."""
+    """Minutes, but for `cost` and `wages`. Paid is the sum of work, top-up, overtime and the premiums.
+
+    Plans of crewplan 0.1 lack the items that may be None.
+    """
 
     driving: float
     spread: float
@@ -74,6 +78,14 @@ class Pay(Part):
     spread_premium: float
     paid: float
     cost: float
+    night_premium: float = 0
+    report: float | None = None
+    """Sign-on, sign-off and other work that is not driving."""
+    platform: float | None = None
+    """In charge of a bus: the pieces, less the splits and breaks in them."""
+    travel: float | None = None
+    wages: float | None = None
+    """In money, if the rules have an hourly rate."""
 
 
 class Duty(Part):
@@ -98,14 +110,18 @@ class Summary(Part):
     """The most blocks under way at once."""
     driving_minutes: float = 0
     platform_minutes: float = 0
-    """Time in charge of a bus: driving, and the layovers within a piece that are no break."""
+    """The time that buses are not parked at a depot, whoever drives them."""
     cost: float = 0
     cost_lower_bound: float | None = None
     """For the objective "pay" it holds for every legal plan; else for those with no more duties than this one."""
     optimal: bool = False
     """Proven best, in cost too."""
     unmet_limits: tuple[str, ...] = ()
-    """Limits on duty types or depots that this plan does not keep."""
+    """Limits on duty types, shares or depots that this plan does not keep."""
+    wages: float | None = None
+    """In money, for the day."""
+    workability: Workability | None = None
+    """Plans of crewplan 0.1 lack it, and their platform time leaves out the layovers between pieces."""
     kept_duties: int | None = None
     """With a start, how many of its duties this plan keeps."""
 
