@@ -59,19 +59,20 @@ def network_from_day(
 
     routes = day.trips.route_id.tolist()
     by_route = depots_by_route(homes, routes, notices)
+    reliefs = Reliefs.of(rules, frozenset(home.place for home in homes), relief_places)
     if rules.vehicles.blocks == "none":
         tasks = list(_bare_tasks(legs, routes, set(day.trips.block_id)))
     else:
         maker = BlockMaker(day.trips, trips, bus, [by_route[r] for r in routes], rules.vehicles, notices, deadline)
         blocks = maker.make()
         assumptions += _block_assumptions(blocks, rules, maker.exact)
-        cutter = BlockCutter(bus, Reliefs.of(rules, frozenset(home.place for home in homes), relief_places))
+        cutter = BlockCutter(bus, reliefs)
         tasks = []
         for block in blocks:
             allowed = sorted(frozenset.intersection(*(maker.depots[trip] for trip in block.trips)))
             tasks += cutter.cut(block.id, [(routes[trip], legs[trip]) for trip in block.trips], allowed)
     rides, by_car = TravelTimes(driver[None]), ~np.eye(len(driver), dtype=bool)
-    return Network(places.places(), homes, rides, by_car, *task_table(tasks), break_places, tuple(assumptions))
+    return Network(places.places(), homes, rides, by_car, *task_table(tasks, reliefs), break_places, tuple(assumptions))
 
 
 def _between_places(table: pd.DataFrame, places: PlaceMap) -> Trips:

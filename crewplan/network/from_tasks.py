@@ -51,7 +51,7 @@ def network_from_tasks(
         homes,
         TravelTimes(times[None]),
         ~np.eye(len(times), dtype=bool),
-        *task_table([task for block in blocks for task in block]),
+        *task_table([task for block in blocks for task in block], reliefs),
         places.named(break_place_names(rules), "breaks.places"),
         (Assumption(topic="depot", text=text, option="--depot PLACE"),) if assumed and len(ids) > 1 else (),
     )
@@ -141,6 +141,8 @@ def _link(block: list[Task], travel: NDArray[np.int32], reliefs: Reliefs) -> Non
         before.followed = max(repeats[_times(before)], repeats[_times(after)]) < 2
         standing = b.start - a.end - int(travel[a.destination, b.origin])
         may_leave = reliefs.may_leave(a.destination, standing) or reliefs.may_leave(b.origin, standing)
+        if reliefs.attended and a.destination != b.origin:
+            may_leave = {a.destination, b.origin} <= reliefs.depots
         before.tied = before.followed and standing >= 0 and (not may_leave or is_same_instant(a, b))
 
 

@@ -34,13 +34,13 @@ class Reliefs:
     places: frozenset[int] | None
     """None means anywhere."""
     max_unattended: float
+    attended: bool
 
     @classmethod
     def of(cls, rules: Rules, depots: frozenset[int], named: dict[str, frozenset[int]]) -> "Reliefs":
         limit = rules.vehicles.max_unattended
-        return cls(
-            depots, depots.union(*named.values()) if named else None, np.inf if limit is None else seconds(limit)
-        )
+        places = depots.union(*named.values()) if named else None
+        return cls(depots, places, np.inf if limit is None else seconds(limit), rules.vehicles.attended)
 
     def allowed_at(self, place: int) -> bool:
         return self.places is None or place in self.places
@@ -49,7 +49,7 @@ class Reliefs:
         return standing > self.max_unattended and place not in self.depots
 
     def may_leave(self, place: int, standing: int) -> bool:
-        return self.allowed_at(place) and not self.too_long(place, standing)
+        return self.allowed_at(place) and (self.attended or not self.too_long(place, standing))
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class BlockCutter:
         # The bus waits where its next trip starts, unless drivers may change only where the last one ended.
         stand = here if self.reliefs.allowed_at(here) and not self.reliefs.allowed_at(there) else there
         standing = gap - int(self.empty[here, there])
-        if not self.reliefs.may_leave(stand, standing):
+        if not self.reliefs.allowed_at(stand) or self.reliefs.too_long(stand, standing):
             depot = min(depots, key=lambda depot: self._via(here, depot, there))
             least_stay = 0 if self.reliefs.too_long(stand, standing) else WORTHWHILE_DEPOT_STAY
             if self._via(here, depot, there) + least_stay <= gap:
@@ -107,7 +107,7 @@ def is_same_instant(a: Leg, b: Leg) -> bool:
     return a.start == a.end == b.start == b.end
 
 
-def task_table(tasks: Sequence[Task]) -> tuple[pd.DataFrame, tuple[tuple[Leg, ...], ...]]:
+def task_table(tasks: Sequence[Task], reliefs: Reliefs) -> tuple[pd.DataFrame, tuple[tuple[Leg, ...], ...]]:
     """`Network.tasks` and `Network.legs`, from tasks that are listed block by block."""
     table = pd.DataFrame(
         {
@@ -119,8 +119,17 @@ def task_table(tasks: Sequence[Task]) -> tuple[pd.DataFrame, tuple[tuple[Leg, ..
             "route": [task.route for task in tasks],
         }
     )
-    order = np.lexsort((table.end, table.start))
+    table["stand"] = 0
+    if reliefs.attended:
+        table["stand"] = [0, *(_stand(before, after, reliefs) for before, after in pairwise(tasks))]
+    order = np.lexsort((table.end, table.start - table.stand))
     next_rank = np.roll(np.argsort(order), -1)
     table["follower"] = np.where([task.followed for task in tasks], next_rank, -1)
     table["tied"] = [task.tied for task in tasks]
     return table.iloc[order].reset_index(drop=True), tuple(tuple(tasks[task].legs) for task in order)
+
+
+def _stand(before: Task, after: Task, reliefs: Reliefs) -> int:
+    a, b = before.legs[-1], after.legs[0]
+    waits = before.followed and a.destination == b.origin and b.origin not in reliefs.depots
+    return max(b.start - a.end, 0) if waits else 0

@@ -50,10 +50,11 @@ class Leg:
 class Network:
     """The work to be done, and how drivers get about.
 
-    `tasks` is sorted by start, then end, then order in the block, on a range index. Its columns are `start`, `end`,
-    `origin`, `destination`, `block` ("" for none), `route` (the trip's route id, or ""), `follower` (the block's next
-    task, or -1) and `tied` (the follower must have the same driver). `legs[task]` follow each other without a gap, so
-    a task is driving from start to end.
+    `tasks` has the columns `start`, `end`, `origin`, `destination`, `block` ("" for none), `route` (the trip's route
+    id, or ""), `stand` (how long before `start` a driver who takes over an attended bus must be with it), `follower`
+    (the block's next task, or -1) and `tied` (the follower must have the same driver). It is sorted by start less
+    stand, then end, then order in the block, on a range index. `legs[task]` follow each other without a gap, so a task
+    is driving from start to end. A long empty run is a task of its own.
     """
 
     places: tuple[Place, ...]
