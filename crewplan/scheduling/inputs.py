@@ -102,14 +102,18 @@ def read_inputs(
 
 def inputs_on(given: Given, date: dt.date | None, deadline: Deadline | None = None) -> Inputs:
     """The work of one date, by default a typical one. Its warnings join those of `given`."""
-    rules, travel, notices = given.rules, given.travel, given.notices
+    travel, notices = given.travel, given.notices
     if isinstance(given.work, TaskList):
         if date:
             raise InputError(NOT_FOR_TASKS)
+        if given.rules.days:
+            notices.warn("unused_days", "The rules under [days] are not used, since a task list has no date.")
+        rules = given.rules.on(None)
         network = network_from_tasks(given.work, rules, depots=given.depots, travel=travel, notices=notices)
         return Inputs(rules, given.work, travel, network, given.selection, network.assumptions, notices)
 
     day = service_day(given.work, date, **given.choice, notices=notices)
+    rules = given.rules.on(day.date)
     network = network_from_day(day, rules, depots=given.depots, travel=travel, notices=notices, deadline=deadline)
     facts = {name: getattr(day, name) for name in ("timezone", "other_trips", "in_effect", "clock_change")}
     selection = given.selection.model_copy(update=facts)
