@@ -9,13 +9,13 @@ import pandas as pd
 
 from crewplan.ingest.values import TaskList, TravelTable
 from crewplan.plan.check import Setting, examine_duty
-from crewplan.plan.check.quotas import quota_findings
+from crewplan.plan.check.quotas import quota_findings, share_findings
 from crewplan.plan.record import Event, Place
 from crewplan.rules import Rules
 from crewplan.rules.units import seconds
-from tests.random_cases import FEATURES, random_rules, random_work
+from tests.random_cases import ALL_FEATURES, FEATURES, random_rules, random_work
 
-__all__ = ["FEATURES", "Case", "duty_events", "legal_duties", "optimum", "random_case"]
+__all__ = ["ALL_FEATURES", "FEATURES", "Case", "duty_events", "legal_duties", "optimum", "random_case"]
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,13 @@ class Case:
         return {a.trip_id: b.trip_id for a, b in joints if b and self.setting.tie(a, b)}
 
     @cached_property
-    def legal(self):
+    def examined(self):
+        """Every legal duty, by (task ids in order, depot, type name or None)."""
         return _legal_duties(self)
+
+    @cached_property
+    def legal(self):
+        return {duty: examined.pay.cost for duty, examined in self.examined.items()}
 
     def __str__(self):
         travel = pd.Series(self.travel.driver, dtype=int).unstack() if self.travel.driver else "no travel"
@@ -65,7 +70,7 @@ class Case:
 
 def random_case(rng, features=frozenset({"core"})):
     """`rng` is a `random.Random` or a numpy generator. The core rules are always drawn."""
-    assert set(features) <= set(FEATURES), f"unknown features {set(features) - set(FEATURES)}"
+    assert set(features) <= set(ALL_FEATURES), f"unknown features {set(features) - set(ALL_FEATURES)}"
     work = random_work(rng, features)
     return Case(work.tasks, work.travel, random_rules(work, features))
 
@@ -78,18 +83,34 @@ def duty_events(case, task_ids, depot, type_name=None):
     first, last = drives[0], drives[-1]
     on_at, on = _signing(case, first.origin, depot, duty.sign_on, duty.sign_on_away)
     off_at, off = _signing(case, last.destination, depot, duty.sign_off, duty.sign_off_away)
-    out, back = time(on_at, first.origin), time(last.destination, off_at)
+    work = _taking_over(case, first, 0)
+    out, back = time(on_at, first.origin, work[0].start), time(last.destination, off_at, last.end)
     if out is None or back is None:
         return None
-    events = [_event("sign_on", first.start - out - on, on, on_at, on_at)]
-    events += [*_travel(first.start - out, out, on_at, first.origin), first]
+    events = [_event("sign_on", work[0].start - out - on, on, on_at, on_at)]
+    events += [*_travel(case, work[0].start - out, out, on_at, first.origin), *work]
     for a, b in pairwise(drives):
-        if (moving := time(a.destination, b.origin)) is None:
-            return None
+        work = [b] if case.setting.follows(a, b) else _taking_over(case, b, seconds(rules.changes.bus_check))
         rests_there = break_places is not None and a.destination not in break_places and b.origin in break_places
-        events += [*_travel(a.end if rests_there else b.start - moving, moving, a.destination, b.origin), b]
-    events += _travel(last.end, back, last.destination, off_at)
+        if (moving := time(a.destination, b.origin, a.end if rests_there else work[0].start)) is None:
+            return None
+        events += [
+            *_travel(case, a.end if rests_there else work[0].start - moving, moving, a.destination, b.origin),
+            *work,
+        ]
+    events += _travel(case, last.end, back, last.destination, off_at)
     return [*events, _event("sign_off", last.end + back, off, off_at, off_at)]
+
+
+def _taking_over(case, task, check):
+    """The task, after the check of a bus that is taken out, and the stand with one that is relieved on arrival."""
+    buses, place, events = case.setting.buses, task.origin, [task]
+    leader = buses.before(task) if case.rules.vehicles.attended and place not in case.depots else None
+    if leader and leader.destination == place and leader.end < task.start:
+        events.insert(0, _event("stand", leader.end, task.start - leader.end, place, place, block=task.block))
+    if check and buses.takes_out(task):
+        events.insert(0, _event("other", events[0].start - check, check, place, place))
+    return events
 
 
 def _signing(case, work_at, depot, at_depot, away):
@@ -98,12 +119,13 @@ def _signing(case, work_at, depot, at_depot, away):
     return work_at, seconds(at_depot if work_at in case.depots else away)
 
 
-def _travel(start, length, origin, destination):
-    return [] if origin == destination else [_event("travel", start, length, origin, destination)]
+def _travel(case, start, length, origin, destination):
+    mode = "car" if case.setting.ground.by_car(origin, destination) else "walk"
+    return [] if origin == destination else [_event("travel", start, length, origin, destination, mode=mode)]
 
 
-def _event(kind, start, length, origin, destination):
-    return Event(kind=kind, start=start, end=start + length, origin=origin, destination=destination)
+def _event(kind, start, length, origin, destination, **details):
+    return Event(kind=kind, start=start, end=start + length, origin=origin, destination=destination, **details)
 
 
 def legal_duties(case):
@@ -122,7 +144,7 @@ def _legal_duties(case):
             for name in case.rules.types or [None]:
                 events = duty_events(case, tasks, depot, name)
                 if events and (examined := examine_duty(events, case.setting, name, depot)).is_legal:
-                    legal[tasks, depot, name] = examined.pay.cost
+                    legal[tasks, depot, name] = examined
     return legal
 
 
@@ -152,14 +174,15 @@ def optimum(case):
     plans = [
         (breaches, breaches + len(kinds), cost)
         for (breaches, kinds), cost in _cheapest_partitions(case).items()
-        if not any(quota_findings(kinds, case.setting))
+        if not any(quota_findings([kind[:2] for kind in kinds], case.setting))
+        and not any(share_findings([frozenset(kind[2]) for kind in kinds], case.setting))
     ]
     by_pay = case.rules.objective == "pay"
     return min(plans, key=lambda plan: (plan[0], round(plan[2], 6), plan[1]) if by_pay else plan, default=None)
 
 
 def _cheapest_partitions(case):
-    """The least cost for each number of breach duties and each multiset of the other duties' (type, depot)."""
+    """The least cost for each number of breach duties and each multiset of the other duties' (type, depot, shares)."""
     bit = {task: 1 << position for position, task in enumerate(case.drives)}
     capped = {entry.at for entry in case.rules.depots if entry.max_duties is not None}
     counts_types = any(
@@ -167,7 +190,8 @@ def _cheapest_partitions(case):
     )
     by_first = defaultdict(dict)
     for (tasks, depot, name), cost in case.legal.items():
-        kind = (name if counts_types else "", depot if depot in capped else "")
+        shares = tuple(sorted(case.examined[tasks, depot, name].shares))
+        kind = (name if counts_types else "", depot if depot in capped else "", shares)
         key = (sum(bit[task] for task in tasks), 0, (kind,))
         by_first[bit[tasks[0]]][key] = min(cost, by_first[bit[tasks[0]]].get(key, cost))
     for chain in _illegal_chains(case):

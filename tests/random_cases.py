@@ -230,6 +230,76 @@ def _depots(work):
     return {"depots": [{"at": at, "routes": routes, "max_duties": cap} for at, routes, cap in entries]}
 
 
+def _work_stretch(work):
+    keys = {"breaks.max_work_stretch": work.minutes(80, 170), "breaks.min_rest": work.pick(0, 10, 15, 20, 30)}
+    return keys | work.pick({}, {"duty.split_gap": work.minutes(20, 60)}, {"breaks.places": work.some_places()})
+
+
+def _pieces(work):
+    least = work.pick(0, 25, 35, 45, 60)
+    return {
+        "duty.min_piece": least,
+        "duty.max_piece": work.maybe(70, 150, 0.5 if least else 1),
+        "duty.allow_short_blocks": work.pick(True, False),
+    }
+
+
+def _platform(work):
+    limits = work.pick({"duty.min_platform": work.minutes(25, 70)}, {"duty.max_platform": work.minutes(70, 160)})
+    return limits | work.pick({}, {"duty.split_gap": work.minutes(20, 45)}, {"pay.unpaid_break": 10})
+
+
+def _paid_splits(work):
+    first = work.pick(0, 0, 10, 30)
+    return {
+        "duty.split_gap": work.minutes(15, 45),
+        "pay.split_paid_first": first,
+        "pay.split_paid_after": work.maybe(first + 10, 90, 0.3),
+        "pay.split_paid_share": work.pick(0, 0, 0.25, 1 / 3),
+        "pay.shorter_splits_paid": work.pick(True, False),
+    }
+
+
+def _night(work):
+    def premium():
+        start = (work.start + work.minutes(-200, 200)) % 1440
+        return {"start": start, "end": (start + work.minutes(30, 720)) % 1440, "rate": work.pick(0.1, 0.5, 1)}
+
+    off_duty = work.pick({}, {"duty.split_gap": work.minutes(25, 60)}, {"pay.unpaid_break": 15})
+    return off_duty | {"pay.night_premiums": [premium() for _ in range(work.pick(1, 1, 2))]}
+
+
+def _attended(work):
+    others = work.pick({}, {"duty.split_gap": work.minutes(20, 45)}, {"reliefs.places": work.some_places()})
+    return others | {"vehicles.attended": True}
+
+
+def _shares(work):
+    def share():
+        condition = work.pick(
+            {"max_spread": work.minutes(90, 200)},
+            {"min_spread": work.minutes(90, 200)},
+            {"max_work": work.minutes(90, 200)},
+            {"max_platform": work.minutes(50, 130)},
+            {"earliest_start": work.start + work.minutes(0, 60)},
+            {"max_splits": 0},
+            {"max_pieces": 1},
+            {"max_spread": work.minutes(120, 240), "latest_end": work.start + work.minutes(120, 240)},
+        )
+        floors = [{"min_share": work.pick(0.5, 0.75)}, {"min_count": work.pick(1, 2, 3)}]
+        ceilings = [{"max_share": work.pick(0.25, 0.5)}, {"max_count": work.pick(0, 1)}]
+        return {"duty": condition} | work.pick(
+            *floors, *ceilings * (len(condition) < 2 and "max_pieces" not in condition)
+        )
+
+    return {"shares": {name: share() for name in "ab"[: work.pick(1, 1, 2)]}, "duty.split_gap": work.minutes(30, 70)}
+
+
+def _slow_hours(work):
+    start = work.start + work.minutes(0, 90)
+    return {"travel.periods": [{"start": start, "end": start + work.minutes(30, 120), "factor": work.pick(0.5, 2, 3)}]}
+
+
 _DRAW = {
     "core": _core,
     "min_spread": lambda work: {"duty.min_spread": work.minutes(40, 100)},
@@ -256,8 +326,38 @@ _DRAW = {
     "depots": _depots,
     "types": _types,
     "quotas": _quotas,
+    "work_stretch": _work_stretch,
+    "pieces": _pieces,
+    "min_work": lambda work: {"duty.min_work": work.minutes(40, 100)} | work.pick({}, _unpaid(work)),
+    "platform": _platform,
+    "split_length": lambda work: {
+        "duty.split_gap": work.minutes(20, 40),
+        "duty.max_split_length": work.minutes(30, 80),
+    },
+    "paid_splits": _paid_splits,
+    "night": _night,
+    "bus_check": lambda work: {"changes.bus_check": work.pick(5, 10, 15, 30)},
+    "attended": _attended,
+    "cars": lambda work: {"pay.per_car_ride": work.pick(5, 20, 60)},
+    "slow_hours": _slow_hours,
+    "shares": _shares,
 }
-FEATURES = tuple(_DRAW)
+CHECKER_ONLY = (
+    "work_stretch",
+    "pieces",
+    "min_work",
+    "platform",
+    "split_length",
+    "paid_splits",
+    "night",
+    "bus_check",
+    "attended",
+    "cars",
+    "slow_hours",
+    "shares",
+)
+ALL_FEATURES = tuple(_DRAW)
+FEATURES = tuple(feature for feature in _DRAW if feature not in CHECKER_ONLY)
 
 
 def random_rules(work, features):

@@ -36,7 +36,9 @@ class Workability(BaseModel):
     tight_connections: int = 0
     """Those with less standing time than `vehicles.tight_layover`."""
     longest_work_minutes: float = 0
-    """The longest work without a split or a pause of `breaks.min_rest`, sign-on, travel and sign-off included."""
+    """The longest work without a split or a pause of `break_minutes`, sign-on, travel and sign-off included."""
+    break_minutes: float = 0
+    """The shortest pause that the rules count as a break, or as a part of one."""
     longest_work_duty: str | None = None
     car_rides: int = 0
     relief_cars: int = 0

@@ -18,7 +18,7 @@ def plain_plan(network, source, rules, travel=None, /, **fields):
         duties.append(Duty(id=f"D{number}", events=events, breaches=breaches, pay=examined.pay))
     of_feed = isinstance(source, ServiceDay)
     trips = len(source.trips if of_feed else source.tasks)
-    summary = Summary(trips=trips, duties_lower_bound=1, **summary_totals(duties, rules))
+    summary = Summary(trips=trips, duties_lower_bound=1, **summary_totals(duties, rules, places))
     fields |= {"date": source.date, "left_out": source.left_out} if of_feed else {"date": None}
     return PlanRecord(rules=rules, summary=summary, places=places, duties=duties, **fields)
 

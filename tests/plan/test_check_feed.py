@@ -32,7 +32,7 @@ def test_the_good_plan_passes_with_these_totals():
     assert check_plan(GOOD, DAY) == []
     summary = GOOD.summary
     assert (summary.blocks, summary.buses, summary.paid_minutes) == (2, 2, 330 + 90 + 37)
-    assert (summary.driving_minutes, summary.platform_minutes) == (331, 331 + 10 + 6)
+    assert (summary.driving_minutes, summary.platform_minutes) == (331, 331 + 10 + 13 + 6)
 
 
 @pytest.mark.parametrize(

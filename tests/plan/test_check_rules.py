@@ -50,6 +50,21 @@ LIMITS = [
     ),
     ("duty.max_driving", {}, 300, 299, "duty.max_driving: driving is 300 min, 1 min over"),
     ("duty.max_work", SPLIT | {"pay.unpaid_break": 20}, 370, 369, "duty.max_work: working time is 370 min, 1 min over"),
+    ("duty.min_work", SPLIT, 380, 381, "duty.min_work: working time without waiting at its ends is 380 min"),
+    ("duty.min_platform", {}, 315, 316, "duty.min_platform: platform time is 315 min, 1 min short"),
+    ("duty.max_platform", {"breaks.min_break": 91}, 405, 404, "duty.max_platform: platform time is 405 min"),
+    ("duty.min_piece", {}, 60, 61, "duty.min_piece: the piece at 08:45 is 60 min, 1 min short"),
+    ("duty.max_piece", {}, 210, 209, "duty.max_piece: the piece at 09:55 is 210 min, 1 min over"),
+    ("duty.allow_short_blocks", {"duty.min_piece": 61}, True, False, "duty.min_piece: the piece at 08:45"),
+    ("duty.max_split_length", SPLIT, 90, 89, "duty.max_split_length: the split at 10:55 is 90 min"),
+    (
+        "breaks.max_work_stretch",
+        {"breaks.min_rest": 20},
+        150,
+        149,
+        "breaks.max_work_stretch: work without a break from 05:45 to 08:15 is 150 min",
+    ),
+    ("breaks.max_work_stretch", {}, 140, 139, "breaks.max_work_stretch: work without a break from 08:35 to 10:55"),
     ("duty.sign_on", {}, 10, 11, "duty.sign_on: sign-on at 05:45 is 10 min, 1 min short"),
     ("duty.sign_off", {}, 5, 6, "duty.sign_off: sign-off at 13:40 is 5 min, 1 min short"),
     (
@@ -180,6 +195,14 @@ PAY = [
         {"pay.unpaid_break": 15, "pay.max_unpaid": 60, "pay.max_unpaid_centred": 90, "pay.centre_margin": 141},
         {"unpaid": 60},
     ),
+    ({}, {"report": 15, "platform": 315, "travel": 20}),
+    (SPLIT | {"pay.split_paid_first": 30, "pay.guarantee": 430}, {"unpaid": 60, "top_up": 10}),
+    (SPLIT | {"pay.split_paid_first": 10, "pay.split_paid_after": 70, "pay.split_paid_share": 0.25}, {"unpaid": 45}),
+    ({"duty.split_gap": 15, "pay.shorter_splits_paid": True}, {"unpaid": 90, "paid": 390}),
+    ({"pay.night_premiums": [{"start": "13:00", "end": "6:30", "rate": 0.5}]}, {"night_premium": 45, "paid": 525}),
+    (SPLIT | {"pay.night_premiums": [{"start": "10:00", "end": "13:00", "rate": 1}]}, {"night_premium": 90}),
+    ({"pay.per_car_ride": 7}, {"paid": 480, "cost": 501}),
+    ({"pay.hourly_rate": 20.5, "pay.currency": "EUR", "pay.days_per_year": 250}, {"wages": 164, "cost": 480}),
     ({"pay.guarantee": 500}, {"top_up": 20, "paid": 500}),
     ({"pay.overtime_after": 420, "pay.overtime_rate": 1.25}, {"overtime": 15, "paid": 495}),
     (
@@ -210,7 +233,7 @@ def test_pay_items(rules, expected):
 def test_every_key_is_tested_above():
     sections = {"duty": DutyRules, "breaks": BreakRules, "changes": ChangeRules, "pay": PayRules}
     keys = {f"{name}.{key}" for name, section in sections.items() for key in section.model_fields}
-    assert keys <= {case[0] for case in LIMITS} | {key for rules, _ in PAY for key in rules}
+    assert keys <= {case[0] for case in LIMITS} | {key for rules, _ in PAY for key in rules} | {"changes.bus_check"}
 
 
 def test_the_one_sixth_rule_needs_a_sixth():

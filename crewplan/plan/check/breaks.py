@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from crewplan.plan.check.fault import Finding, above, below, clock, minutes
-from crewplan.plan.check.shape import Gap, Shape, length_of
-from crewplan.plan.record import Event
+from crewplan.plan.check.shape import Gap, Shape, Span, length_of
+from crewplan.plan.record import DRIVING, Event
 from crewplan.rules.duty import BreakRules, Meal
 from crewplan.rules.units import seconds
 
 
 def break_findings(shape: Shape, rules: BreakRules, work: int) -> Iterator[Finding]:
     yield from _stretch_findings(shape, rules)
+    for start, end in work_stretches(shape, rules.min_rest) if rules.max_work_stretch is not None else ():
+        what = f"work without a break from {clock(start)} to {clock(end)}"
+        yield from above("breaks.max_work_stretch", what, end - start, rules.max_work_stretch)
     for meal in rules.meals:
         if _needs(meal, shape) and not _holds(meal, shape, rules):
             yield "breaks.meals", _missing(meal, shape, rules)
@@ -20,6 +23,14 @@ def break_findings(shape: Shape, rules: BreakRules, work: int) -> Iterator[Findi
         total = sum(rest for rest in rests if rest >= seconds(rules.min_rest))
         what = f"the rest in {minutes(work)} of work"
         yield from below("breaks.rest_totals", what, total, max(entry.total for entry in due))
+
+
+def work_stretches(shape: Shape, pause: float) -> list[Span]:
+    """The whole duty, cut at each split and each pause of this many minutes."""
+    shortest = max(seconds(pause), 1)
+    cuts = [time for gap in shape.gaps if gap.is_split or gap.paused >= shortest for time in gap.wait]
+    times = [shape.start, *cuts, shape.end]
+    return list(zip(times[::2], times[1::2], strict=True))
 
 
 def _stretch_findings(shape: Shape, rules: BreakRules) -> list[Finding]:
@@ -38,8 +49,8 @@ def _stretch_findings(shape: Shape, rules: BreakRules) -> list[Finding]:
 
 
 def _stretches(shape: Shape, pauses: list[int | None], end_it: Callable[[list[int]], bool]) -> list[list[Event]]:
-    """The drives between breaks. `end_it` is asked about the pauses of the stretch so far."""
-    stretches = [shape.drives[:1]]
+    """The work between breaks. `end_it` is asked about the pauses of the stretch so far."""
+    stretches = [shape.work[:1]]
     taken: list[int] = []
     for gap, pause in zip(shape.gaps, pauses, strict=True):
         if pause is not None:
@@ -66,8 +77,8 @@ def _show(pattern: Sequence[float], pauses: list[int]) -> bool:
 
 
 def _too_long(stretches: list[list[Event]], rules: BreakRules) -> Iterator[Finding]:
-    for drives in stretches:
-        start, end = drives[0].start, drives[-1].end
+    for work in stretches:
+        start, end, drives = work[0].start, work[-1].end, [event for event in work if event.kind in DRIVING]
         for key, what, duration, limit in (
             ("max_stretch", "the stretch", end - start, rules.max_stretch),
             ("max_stretch_driving", "driving", length_of(drives), rules.max_stretch_driving),
@@ -100,8 +111,8 @@ def _longest(meal: Meal, shape: Shape, rules: BreakRules) -> int:
             begins = max(gap.pause[0], zero + seconds(meal.earliest))
             if meal.latest is None or begins <= zero + seconds(meal.latest):
                 longest = max(longest, gap.pause[1] - begins)
-        if gap.is_split and not meal.by_clock:
-            zero += gap.free
+        if not meal.by_clock:
+            zero += gap.unpaid
     return longest
 
 

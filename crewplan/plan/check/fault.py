@@ -17,7 +17,7 @@ class Fault:
     """A key of the rules, such as "duty.max_spread", or a topic, such as "coverage"."""
     message: str
     declared: bool = False
-    """A limit on types or depots that the plan itself says it does not keep."""
+    """A limit on types, shares or depots that the plan itself says it does not keep."""
 
     def __str__(self) -> str:
         return ": ".join(filter(None, (self.duty, self.rule, self.message)))

@@ -8,11 +8,12 @@ from crewplan.plan.check.ground import Ground
 from crewplan.plan.record import Event
 from crewplan.rules.duty import DutyRules
 
-STATIONARY = ("sign_on", "break", "sign_off")
+STATIONARY = ("sign_on", "stand", "break", "sign_off")
 
 
 def label(event: Event) -> str:
-    kinds = {"trip": f"trip {event.trip_id}", "empty": "the empty run", "break": "the break"}
+    kinds = {"trip": f"trip {event.trip_id}", "empty": "the empty run", "break": "the break", "stand": "the stand"}
+    kinds["other"] = f'"{event.note}"' if event.note else "other work"
     return f"{kinds.get(event.kind, event.kind.replace('_', '-'))} at {clock(event.start)}"
 
 
@@ -32,10 +33,18 @@ def movement_findings(events: Sequence[Event], ground: Ground, breaks_at: Contai
             yield "movement", f"{label(event)} ends at another place than it starts"
         if event.origin not in ground.places or event.destination not in ground.places:
             yield "places", f"{label(event)} names a place that the plan does not list"
-        elif event.kind == "travel":
-            yield from too_fast("travel", event, ground.driver_time(event.origin, event.destination), ground)
+        elif event.kind == "travel" or (event.kind == "other" and not event.trip_id):
+            yield from _travel_findings(event, ground)
         elif event.kind == "break" and breaks_at is not None and event.origin not in breaks_at:
             yield "breaks.places", f"{label(event)} is at {ground.name(event.origin)}, which is no break place"
+
+
+def _travel_findings(event: Event, ground: Ground) -> Iterator[Finding]:
+    """Where times differ by the hour, that of the journey's start will do, or that of its end."""
+    times = (ground.driver_time(event.origin, event.destination, moment) for moment in (event.start, event.end))
+    yield from too_fast("travel", event, min((time for time in times if time is not None), default=None), ground)
+    if event.mode == "walk" and ground.by_car(event.origin, event.destination):
+        yield "travel.max_walk", f"{label(event)} to {ground.name(event.destination)} is too far to walk"
 
 
 def too_fast(rule: str, event: Event, needed: int | None, ground: Ground) -> Iterator[Finding]:
@@ -54,13 +63,13 @@ def signing_time(kind: str, place: str, rules: DutyRules, ground: Ground) -> tup
 
 
 def signing_findings(
-    events: Sequence[Event], drives: list[Event], depot: str | None, rules: DutyRules, ground: Ground
+    events: Sequence[Event], work: list[Event], depot: str | None, rules: DutyRules, ground: Ground
 ) -> Iterator[Finding]:
     if depot is not None and depot not in ground.depots:
         yield "depot", f"its depot, {ground.name(depot)}, is none of the plan's depots"
     for kind, event, away, work_at in (
-        ("sign_on", events[0], rules.sign_on_away, drives[0].origin),
-        ("sign_off", events[-1], rules.sign_off_away, drives[-1].destination),
+        ("sign_on", events[0], rules.sign_on_away, work[0].origin),
+        ("sign_off", events[-1], rules.sign_off_away, work[-1].destination),
     ):
         if event.kind != kind:
             yield "movement", f"it has no {kind.replace('_', '-')}"

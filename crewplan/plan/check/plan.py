@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
+from crewplan.plan.check.attendance import attendance_faults
 from crewplan.plan.check.breaches import breach_findings
 from crewplan.plan.check.coverage import coverage_faults
 from crewplan.plan.check.duty import Examination, examine_duty
 from crewplan.plan.check.fault import Fault, Finding
-from crewplan.plan.check.quotas import quota_findings
+from crewplan.plan.check.quotas import quota_findings, share_findings
 from crewplan.plan.check.setting import Setting
 from crewplan.plan.check.totals import pay_findings, summary_findings
 from crewplan.plan.check.vehicles import vehicle_faults
@@ -18,12 +19,13 @@ from crewplan.plan.record import Duty, PlanRecord
 def check_plan(record: PlanRecord, source: ServiceDay | TaskList, travel: TravelTable | None = None) -> list[Fault]:
     """Every fault of the plan. A breach that a duty rightly lists is none."""
     rules = record.rules
-    setting = Setting(rules, record.places, (event for duty in record.duties for event in duty.events), source, travel)
+    setting = Setting.of(record, source, travel)
     faults = [Fault(None, *finding) for finding in _listing_findings(record, setting)]
     faults += coverage_faults(record, setting)
     if isinstance(source, ServiceDay) and rules.vehicles.blocks != "none":
         faults += vehicle_faults(record, source, setting)
-    priced, counted = [], []
+    faults += attendance_faults(record.duties, record.unassigned, setting.ground, rules.vehicles.attended)
+    priced, counted, shares = [], [], []
     for duty in record.duties:
         examined = examine_duty(duty.events, setting, duty.type if duty.type in rules.types else None, duty.depot)
         pay = examined.pay
@@ -32,10 +34,12 @@ def check_plan(record: PlanRecord, source: ServiceDay | TaskList, travel: Travel
         priced.append(duty.model_copy(update={"pay": pay}))
         if not duty.breaches:
             counted.append((duty.type, examined.depot))
+            shares.append(examined.shares)
     declared = bool(record.summary.unmet_limits)
-    faults += (Fault(None, *finding, declared=declared) for finding in quota_findings(counted, setting))
+    unmet = (*quota_findings(counted, setting), *share_findings(shares, setting))
+    faults += (Fault(None, *finding, declared=declared) for finding in unmet)
     trips = len(source.trips if isinstance(source, ServiceDay) else source.tasks)
-    return faults + [Fault(None, *finding) for finding in summary_findings(record.summary, priced, trips, setting)]
+    return faults + [Fault(None, *finding) for finding in summary_findings(record, priced, trips)]
 
 
 def _listing_findings(record: PlanRecord, setting: Setting) -> Iterator[Finding]:

@@ -2,8 +2,8 @@
 
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.plan.check.duty import examine_duty
+from crewplan.plan.check.figures import summary_totals
 from crewplan.plan.check.setting import Setting
-from crewplan.plan.check.totals import summary_totals
 from crewplan.plan.record import Duty, PlanRecord, Summary
 from crewplan.rules import Rules
 
@@ -12,9 +12,11 @@ def under_rules(
     record: PlanRecord, rules: Rules, source: ServiceDay | TaskList, travel: TravelTable | None = None
 ) -> PlanRecord:
     """The plan with these rules, and each duty's type and pay under them. It excuses no breach and claims no bound."""
-    setting = Setting(rules, record.places, (event for duty in record.duties for event in duty.events), source, travel)
+    rules = rules.on(record.date)
+    setting = Setting.of(record.model_copy(update={"rules": rules}), source, travel)
     duties = tuple(_recast(duty, setting) for duty in record.duties)
-    summary = Summary(trips=record.summary.trips, duties_lower_bound=0, **summary_totals(duties, rules))
+    totals = summary_totals(duties, rules, record.places, record.unassigned)
+    summary = Summary(trips=record.summary.trips, duties_lower_bound=0, **totals)
     return record.model_copy(update={"rules": rules, "duties": duties, "summary": summary})
 
 
