@@ -64,7 +64,8 @@ def test_a_stand_is_part_of_the_piece_and_the_stretch_but_not_driving():
     found = faults(RELIEF, {"duty.max_piece": 89, "breaks.max_stretch": 89, "breaks.max_stretch_driving": 50})
     assert [fault for fault in found if fault.startswith("D2")] == [
         "D2: duty.max_piece: the piece at 08:00 is 90 min, 1 min over the limit of 89 min",
-        "D2: breaks.max_stretch: the stretch without a break from 08:00 to 09:30 is 90 min, 1 min over the limit of 89 min",
+        "D2: breaks.max_stretch: the stretch without a break from 08:00 to 09:30 is 90 min, "
+        "1 min over the limit of 89 min",
     ]
 
 

@@ -32,7 +32,7 @@ def test_nulls_are_kept_where_scripts_expect_them():
     [
         (lambda text: text[: text.index('"kind"')], "not valid JSON: it ends too early"),
         (lambda text: text.replace('"format": 1,', '"format": 1'), "line 3: not valid JSON: expecting ','"),
-        (lambda text: text.replace('"format": 1', '"format": 2'), "has format 2.*upgrade"),
+        (lambda text: text.replace('"format": 1', '"format": 99'), "has format 99.*upgrade"),
         (lambda text: text.replace('"start": 20760, ', ""), r"duties\[0\].events\[0\].start \(duty D1\): is missing"),
         (lambda text: text.replace('"start": 20760', '"start": 1e400'), r"events\[0\].start"),
         (lambda text: text.replace('"start": 20760', '"start": 1' + "0" * 400), r"events\[0\].start"),

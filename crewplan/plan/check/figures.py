@@ -100,10 +100,7 @@ class Figures:
         rides = [ride for shape in shapes for ride in shape.car_rides]
         journeys = {(ride.start, ride.end, ride.origin, ride.destination) for ride in rides}
         shortest_break = _shortest_break(self._rules.breaks)
-        unbroken = {
-            duty.id: max(end - start for start, end in work_stretches(shape, shortest_break))
-            for duty, shape in zip(self._duties, shapes, strict=True)
-        }
+        unbroken = [max(end - start for start, end in work_stretches(shape, shortest_break)) for shape in shapes]
         return Workability(
             bus_changes=sum(shape.bus_changes for shape in shapes),
             pieces=len(pieces),
@@ -114,9 +111,9 @@ class Figures:
             longest_alone_minutes=max(alone, default=0) / 60,
             connections=len(standing),
             tight_connections=sum(time < seconds(self._rules.vehicles.tight_layover) for time in standing),
-            longest_work_minutes=max(unbroken.values(), default=0) / 60,
+            longest_work_minutes=max(unbroken, default=0) / 60,
             break_minutes=shortest_break,
-            longest_work_duty=max(unbroken, key=unbroken.__getitem__, default=None),
+            longest_work_duty=self._duties[unbroken.index(max(unbroken))].id if unbroken else None,
             car_rides=len(rides),
             relief_cars=_most_at_once([journey[:2] for journey in journeys]),
         )
