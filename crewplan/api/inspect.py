@@ -15,10 +15,12 @@ from crewplan.common.notices import LeftOut, Notice, Notices
 from crewplan.ingest.day import describe_problems, service_day
 from crewplan.ingest.feed import read_feed
 from crewplan.ingest.modes import mode_name
+from crewplan.ingest.route_statistics import RouteFacts, route_statistics
 from crewplan.ingest.timetable import Timetable
 from crewplan.ingest.values import ServiceDay
 from crewplan.network.places import PlaceMap
-from crewplan.tabular.clock import clock
+from crewplan.tabular.clock import clock, parse_date
+from crewplan.tabular.download import local_copy
 from crewplan.tabular.table import BLANK
 
 if TYPE_CHECKING:
@@ -72,6 +74,7 @@ class DayFacts(_Facts):
     peak_buses: int
     peak_time: str
     terminals: list[Terminal]
+    route_statistics: list[RouteFacts]
     other_trips: dict[str, int]
     left_out: tuple[LeftOut, ...]
 
@@ -90,9 +93,9 @@ class Inspection(_Facts):
     warnings: tuple[Notice, ...]
 
 
-def inspect_feed(
+def inspect(
     feed: "str | PathLike[str] | gtfs_kit.Feed | Timetable",
-    date: dt.date | None = None,
+    date: dt.date | str | None = None,
     *,
     routes: Sequence[str] = (),
     agencies: Sequence[str] = (),
@@ -100,9 +103,13 @@ def inspect_feed(
     encoding: str | None = None,
     strict: bool = False,
 ) -> Inspection:
-    """Describe the whole feed, and the trips that `service_day` chooses from it."""
+    """Describe a feed, and the day that `build` plans from it when given the same arguments.
+
+    `feed` is a zip, a folder, an http(s) address or a `gtfs_kit.Feed`.
+    """
+    date = parse_date(date) if isinstance(date, str) else date
     notices = Notices(strict)
-    timetable = read_feed(feed, encoding=encoding, notices=notices)
+    timetable = read_feed(local_copy(feed) if isinstance(feed, str) else feed, encoding=encoding, notices=notices)
     first_date, last_date = timetable.period
     day_types = timetable.day_types(routes=routes, agencies=agencies, route_types=route_types)
     unusable = timetable.trips[timetable.trips["problem"] != ""]
@@ -160,6 +167,7 @@ def _day_facts(day: ServiceDay) -> DayFacts:
         peak_buses=max(int(under_way.max()), 1),
         peak_time=clock(starts[under_way.argmax()] // 60 * 60),
         terminals=_busiest_terminals(trips, day.stops),
+        route_statistics=route_statistics(day),
         other_trips=day.other_trips,
         left_out=day.left_out,
     )

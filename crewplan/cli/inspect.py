@@ -1,7 +1,5 @@
 """`crewplan inspect`."""
 
-import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,15 +7,18 @@ import typer
 
 from crewplan.cli import options
 from crewplan.cli.exits import refusing_bad_input
+from crewplan.cli.terminal import print_json, printable, table_lines
 
 if TYPE_CHECKING:
     from crewplan.api.inspect import DayFacts, Inspection
+    from crewplan.ingest.route_statistics import RouteFacts
 
 _ROWS_SHOWN = 10
+_ROUTES_SHOWN = 30
 
 
 def inspect(
-    feed: Annotated[str, typer.Argument(metavar="FEED", help="A GTFS zip or folder.")],
+    feed: Annotated[str, typer.Argument(metavar="FEED", help="A GTFS zip, folder or http(s) address.")],
     date: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The day to describe; by default a typical weekday.")
     ] = None,
@@ -29,25 +30,22 @@ def inspect(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Show what a feed holds and what needs repair, without planning."""
-    from crewplan.api.inspect import inspect_feed
-    from crewplan.tabular.clock import parse_date
+    from crewplan.api import inspect as api
 
     with refusing_bad_input():
-        found = inspect_feed(
+        found = api.inspect(
             feed,
-            None if date is None else parse_date(date),
+            date,
             routes=options.listed(routes),
             agencies=agencies or (),
             route_types=options.route_type_numbers(route_types),
             encoding=encoding,
             strict=strict,
         )
-    typer.echo(found.model_dump_json(indent=2).encode() if as_json else "\n".join(map(_printable, _lines(found))))
-
-
-def _printable(line: str) -> str:
-    """A feed's text must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
+    if as_json:
+        print_json(found.model_dump(mode="json"))
+    else:
+        typer.echo("\n".join(map(printable, _lines(found))))
 
 
 def _lines(found: "Inspection") -> Iterator[str]:
@@ -84,25 +82,34 @@ def _day_lines(day: "DayFacts") -> Iterator[str]:
         yield f"  Left out    {_counted(len(day.left_out), 'trip')}; see below"
     terminals = [(terminal.name, terminal.stop_id, terminal.trip_ends) for terminal in day.terminals]
     yield from _table(("Busiest terminals", "As --depot", "Trip ends"), terminals)
+    yield from _route_lines(day.route_statistics)
+
+
+def _route_lines(routes: "list[RouteFacts]") -> Iterator[str]:
+    rows = [
+        (
+            *(route.name, route.id, route.trips, route.first_departure, route.last_arrival),
+            "" if route.headway_minutes is None else f"{route.headway_minutes:.0f} min",
+            *(route.peak_buses, f"{route.hours:,.1f}", f"{'~' * route.km_estimated}{route.km:,.0f}"),
+        )
+        for route in routes
+    ]
+    header = ("Route", "Id", "Trips", "First", "Last", "Headway", "Peak", "Hours", "km")
+    yield from _table(header, rows, "<<>>>>>>>", _ROUTES_SHOWN)
+    if any(route.km_estimated for route in routes[:_ROUTES_SHOWN]):
+        yield "~ estimated from the stops, where a trip has no shape that fits them"
 
 
 def _counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str | int]]) -> Iterator[str]:
+def _table(
+    header: Sequence[str], rows: Sequence[Sequence[str | int]], align: str = "", most: int = _ROWS_SHOWN
+) -> Iterator[str]:
     if not rows:
         return
-    texts = [header, *([cell if isinstance(cell, str) else f"{cell:,}" for cell in row] for row in rows[:_ROWS_SHOWN])]
-    widths = [max(map(_width, column)) for column in zip(*texts, strict=True)]
     yield ""
-    for row in texts:
-        gaps = (" " * (width - _width(text)) for text, width in zip(row, widths, strict=True))
-        cells = zip(row, gaps, rows[0], strict=True)
-        yield "  ".join(text + gap if isinstance(kind, str) else gap + text for text, gap, kind in cells)
-    if len(rows) > _ROWS_SHOWN:
-        yield f"and {len(rows) - _ROWS_SHOWN:,} more; --json lists all"
-
-
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
+    yield from table_lines(rows[:most], header, align=align)
+    if len(rows) > most:
+        yield f"and {len(rows) - most:,} more; --json lists all"

@@ -55,9 +55,14 @@ class Calls:
 
 def hops_km(stops: pd.DataFrame, visited: np.ndarray) -> np.ndarray:
     """The rough distance from each visited stop to the next; NaN where either has no coordinates."""
-    lat, lon = stops["lat"].to_numpy()[visited], stops["lon"].to_numpy()[visited]
-    east = (np.diff(lon) + 180) % 360 - 180
-    return _KM_PER_DEGREE * np.hypot(np.diff(lat), east * np.cos(np.radians(lat[1:])))
+    position = stops[["lat", "lon"]].to_numpy()[visited]
+    return apart_km(position[:-1], position[1:])
+
+
+def apart_km(here: np.ndarray, there: np.ndarray) -> np.ndarray:
+    """The rough distance between positions, each a latitude and a longitude."""
+    north, east = (there - here).T
+    return _KM_PER_DEGREE * np.hypot(north, ((east + 180) % 360 - 180) * np.cos(np.radians(there[..., 0])))
 
 
 def end_calls(bounds: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,7 +1,7 @@
 """The trips of one date."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,16 +9,21 @@ import pandas as pd
 from crewplan.common.errors import InputError
 from crewplan.common.notices import LeftOut, Notices
 from crewplan.ingest.date_facts import clock_change
+from crewplan.ingest.doubts import warn_of_busier_days, warn_of_choice, warn_of_date
 from crewplan.ingest.frequencies import departures, ranks
-from crewplan.ingest.modes import mode_label, mode_name
+from crewplan.ingest.misplaced import misplaced_stops
+from crewplan.ingest.modes import ON_DEMAND_BUS, mode_label, mode_name
 from crewplan.ingest.timetable import Timetable
+from crewplan.ingest.twins import twins
 from crewplan.ingest.typical import dates_in_effect, within
 from crewplan.ingest.values import ServiceDay
 from crewplan.tabular import limits
 from crewplan.tabular.table import BLANK
 
-_TRIP_COLUMNS = ["trip_id", "route_id", "route_name", "route_type", "agency_id", "service_id", "headsign", "block_id"]
-_TRIP_COLUMNS += ["start", "end", "from_stop", "to_stop", "by_frequency", "mode", "no_passengers"]
+_TRIP_COLUMNS = [
+    *("trip_id", "route_id", "route_name", "route_type", "agency_id", "service_id", "headsign", "block_id"),
+    *("start", "end", "from_stop", "to_stop", "by_frequency", "mode", "no_passengers", "direction_id", "shape_id"),
+]
 
 
 def service_day(
@@ -28,13 +33,16 @@ def service_day(
     routes: Sequence[str] = (),
     agencies: Sequence[str] = (),
     route_types: Sequence[int] = (),
+    leave_out: Collection[str] = (),
     notices: Notices | None = None,
 ) -> ServiceDay:
     """Every departure of `date` (by default a typical weekday) on the chosen routes (by default all bus routes).
 
-    `routes` are ids, `agencies` ids or names; a trip must match each choice that is given.
+    `routes` are ids, `agencies` ids or names; a trip must match each choice that is given. `leave_out` may hold
+    "twins" and "book_ahead".
     """
     notices = notices or Notices()
+    by_default = date is None
     if date is None:
         date = timetable.default_date(routes=routes, agencies=agencies, route_types=route_types)
     date = dt.date(date.year, date.month, date.day)
@@ -55,25 +63,77 @@ def service_day(
     if (count := trips["departures"].sum()) > limits.DAY_DEPARTURES:
         cause = f"{count:,} trips run on {date}, past the limit of {limits.DAY_DEPARTURES:,}"
         raise InputError(f"{cause}; plan a part with --agency, --routes or --route-types", timetable.file)
-    day_trips = _departures(timetable, trips)
-    _warn_of_choice(timetable, day_trips, [routes] if isinstance(routes, str) else routes, notices)
+    day_trips, calls = _departures(timetable, trips), _calls(timetable, trips)
+    unwanted = _unwanted(timetable, trips, day_trips, calls, leave_out, notices)
+    if unwanted:
+        trips, day_trips, calls = (table[~table["trip_id"].isin(unwanted)] for table in (trips, day_trips, calls))
+    if trips.empty:
+        raise InputError(f"trips.leave_out in the rules leaves no trip on {date}", timetable.file)
+    left_out = dict(unusable[["trip_id", "problem"]].to_numpy().tolist()) | unwanted
+    links, planned = timetable.links[["from_trip_id", "to_trip_id"]].to_numpy().tolist(), set(trips["trip_id"])
     types = timetable.day_types_of(excluded == "")
-    links = timetable.links[timetable.links.isin(set(trips["trip_id"])).all(axis=1)]
-    return ServiceDay(
+    stated_types = within(types, timetable.stated_period)
+    day = ServiceDay(
         date=date,
         timezone=timetable.timezone,
-        trips=day_trips,
-        calls=_calls(timetable, trips),
+        trips=day_trips.reset_index(drop=True),
+        calls=calls.reset_index(drop=True),
         stops=timetable.stops[["name", "lat", "lon", "parent_station"]],
-        left_out=tuple(
-            LeftOut(trip_id=t, reason=r) for t, r in sorted(unusable[["trip_id", "problem"]].to_numpy().tolist())
-        ),
+        left_out=tuple(LeftOut(trip_id=trip_id, reason=reason) for trip_id, reason in sorted(left_out.items())),
         other_trips={reason: int(count) for reason, count in others.groupby("excluded")["departures"].sum().items()},
-        links=tuple(sorted(map(tuple, links.to_numpy().tolist()))),
+        links=tuple(sorted({(first, second) for first, second in links if {first, second} <= planned})),
         feed_block_ids=frozenset(timetable.trips["block_id"].unique()) - {""},
-        in_effect=dates_in_effect(within(types, timetable.stated_period), date) or dates_in_effect(types, date),
+        in_effect=dates_in_effect(stated_types, date) or dates_in_effect(types, date),
         clock_change=clock_change(date, timetable.timezone, int(day_trips["end"].max())),
+        shapes=timetable.shapes,
     )
+    warn_of_choice(timetable, day.trips, [routes] if isinstance(routes, str) else routes, notices)
+    if by_default:
+        warn_of_busier_days(stated_types, date, notices)
+    warn_of_date(day, timetable.stated_period, notices)
+    _warn_of_stops(timetable, trips, notices)
+    return day
+
+
+def _unwanted(
+    timetable: Timetable,
+    trips: pd.DataFrame,
+    day_trips: pd.DataFrame,
+    calls: pd.DataFrame,
+    leave_out: Collection[str],
+    notices: Notices,
+) -> dict[str, str]:
+    """Name the book-ahead trips and the twins, and give the reason for each that is to be left out."""
+    reasons: dict[str, str] = {}
+
+    def report(kind: str, what: str, cases: list[str], reason_of: dict[str, str]) -> None:
+        if kind in leave_out:
+            reasons.update(reason_of)
+            outcome = "they were left out, and have no driver"
+        else:
+            outcome = f'they have drivers, unless the rules say trips.leave_out = ["{kind}"]'
+        notices.warn(kind, f"{len(cases):,} of {len(trips):,} trips {what}; {outcome}", cases)
+
+    on_demand = trips["route_id"].map(timetable.routes["route_type"]) == ON_DEMAND_BUS
+    booked = trips[trips["book_ahead"] | (on_demand & ~trips["no_passengers"])].sort_values("trip_id")
+    cases = [f"trip {trip_id} on route {route}" for trip_id, route in booked[["trip_id", "route_id"]].to_numpy()]
+    report("book_ahead", "run only if booked", cases, dict.fromkeys(booked["trip_id"], "runs only if booked"))
+
+    # A trip is no twin of one that is left out, or both would be lost.
+    linked = {*timetable.links["from_trip_id"], *timetable.links["to_trip_id"]}
+    repeats, wholly = twins(day_trips[~day_trips["trip_id"].isin(reasons)], calls, linked)
+    cases = [f"trip {twin} repeats {repeats[twin]}" for twin in sorted(wholly)]
+    report("twins", "repeat another at every call", cases, {twin: f"repeats trip {repeats[twin]}" for twin in wholly})
+    cases = [f"trip {twin} repeats {repeats[twin]}" for twin in sorted(repeats.keys() - wholly)]
+    notices.warn("twin_departures", "Some departures of frequency-based trips repeat others; all have drivers", cases)
+    return reasons
+
+
+def _warn_of_stops(timetable: Timetable, trips: pd.DataFrame, notices: Notices) -> None:
+    calls = timetable.calls.take(timetable.trips.index.isin(trips.index)[timetable.calls.trip])
+    route_types = timetable.trips["route_id"].map(timetable.routes["route_type"]).to_numpy()
+    message = "Stops lie where no vehicle could reach them on time; check stops.txt, as empty runs rest on it"
+    notices.warn("misplaced_stop", message, misplaced_stops(calls, route_types, timetable.stops))
 
 
 def _no_service(
@@ -139,17 +199,3 @@ def _calls(timetable: Timetable, trips: pd.DataFrame) -> pd.DataFrame:
         },
         copy=False,
     )
-
-
-def _warn_of_choice(timetable: Timetable, trips: pd.DataFrame, routes: Sequence[str], notices: Notices) -> None:
-    idle = sorted({str(route).strip() for route in routes} - set(trips["route_id"].unique()))
-    notices.warn("idle_route", "Chosen routes have no trips to plan on this date", idle)
-    by_agency = trips.loc[trips["agency_id"] != "", "agency_id"].value_counts()
-    if len(by_agency) > 1:
-        names = timetable.agencies["name"]
-        cases = [f"{agency} ({names.get(agency, 'no name')}, {count} trips)" for agency, count in by_agency.items()]
-        notices.warn("several_agencies", "Agencies share drivers in this plan; --agency plans one alone", cases)
-    by_type = trips["route_type"].value_counts()
-    if len({mode_name(route_type) for route_type in by_type.index}) > 1:
-        cases = [f"{mode_label(route_type)}, {count} trips" for route_type, count in by_type.items()]
-        notices.warn("several_modes", "Modes share drivers in this plan; --route-types plans one alone", cases)

@@ -28,12 +28,12 @@ def doing_without(notices: Notices) -> Iterator[None]:
 
 
 def linked_trips(table: Table, trip_ids: pd.Index, notices: Notices) -> pd.DataFrame:
-    """`from_trip_id` and `to_trip_id` of the trips that one vehicle runs in turn."""
+    """The rows that name two trips which one vehicle runs in turn."""
     table = table.take(table.among("transfer_type", _SAME_VEHICLE))
     known = (table.positions_in("from_trip_id", trip_ids) >= 0) & (table.positions_in("to_trip_id", trip_ids) >= 0)
     message = "Links between trips that are not in trips.txt were ignored"
     notices.warn("unknown_linked_trip", message, table.cases(~known, "'{from_trip_id}' to '{to_trip_id}'"))
-    return table.take(known).text("from_trip_id", "to_trip_id").drop_duplicates()
+    return table.take(known).text("from_trip_id", "to_trip_id", "transfer_type")
 
 
 def stated_period(table: Table, notices: Notices) -> tuple[dt.date, dt.date]:

@@ -1,5 +1,7 @@
 """Reading a GTFS feed into a `Timetable`."""
 
+from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +17,7 @@ from crewplan.ingest.extras import EXTRA_COLUMNS, doing_without, linked_trips, s
 from crewplan.ingest.findings import Findings
 from crewplan.ingest.frequencies import clean_windows, departures
 from crewplan.ingest.service_calendar import WEEKDAYS, Calendar
+from crewplan.ingest.shapes import SHAPE_COLUMNS, Shapes, read_shapes
 from crewplan.ingest.stop_times import BOARDING_COLUMNS, FLEX_COLUMNS, located, ordered_calls, with_unknown_stops
 from crewplan.ingest.timetable import Timetable
 from crewplan.ingest.trip_times import mend_trips
@@ -29,7 +32,7 @@ if TYPE_CHECKING:
 COLUMNS = {
     "agency": Columns((), ("agency_id", "agency_name", "agency_url", "agency_timezone")),
     "routes": Columns(("route_id", "route_type"), ("agency_id", "route_short_name", "route_long_name")),
-    "trips": Columns(("trip_id", "route_id", "service_id"), ("trip_headsign", "direction_id", "block_id")),
+    "trips": Columns(("trip_id", "route_id", "service_id"), ("trip_headsign", "direction_id", "block_id", "shape_id")),
     "stops": Columns(("stop_id", "stop_lat", "stop_lon"), ("stop_name", "parent_station", "location_type")),
     "calendar": Columns(("service_id", *WEEKDAYS, "start_date", "end_date")),
     "calendar_dates": Columns(("service_id", "date", "exception_type")),
@@ -43,32 +46,44 @@ COLUMNS = {
 }
 _NAMED_AGENCIES = 3
 
+Amend = Callable[[dict[str, Table]], dict[str, Table]]
+
 
 def read_feed(
     source: "str | PathLike[str] | gtfs_kit.Feed | Timetable",
     *,
     encoding: str | None = None,
     notices: Notices | None = None,
+    amend: Amend | None = None,
 ) -> Timetable:
     """Read a zip, a folder or a `gtfs_kit.Feed`. Repairs go to `notices`; what cannot be mended is an `InputError`.
 
     `encoding` replaces the guess for tables that are not Unicode. A `Timetable` passes through, and tells `notices`
-    again what was found in it.
+    again what was found in it. `amend` may change the tables as they were read, all of `COLUMNS`, before cleaning.
     """
-    timetable = source if isinstance(source, Timetable) else _read(source, encoding)
+    timetable = source if isinstance(source, Timetable) else _read(source, encoding, amend)
     if notices is not None:
         timetable.findings.tell(notices)
     return timetable
 
 
-def _read(source: "str | PathLike[str] | gtfs_kit.Feed", encoding: str | None) -> Timetable:
+def _read(source: "str | PathLike[str] | gtfs_kit.Feed", encoding: str | None, amend: Amend | None) -> Timetable:
     findings = Findings()
-    if not isinstance(source, str | PathLike):
-        return _cleaned("the feed", _tables_of_kit(source), findings)
     try:
-        return _cleaned(str(source), _tables_of_path(source, encoding, findings), findings)
+        if isinstance(source, str | PathLike):
+            file, tables = str(source), _tables_of_path(source, encoding, findings)
+            shapes = Shapes(partial(read_shapes, Path(source).absolute(), encoding))
+        else:
+            file, tables, frame = "the feed", _tables_of_kit(source), getattr(source, "shapes", None)
+            shapes = Shapes(None if frame is None else partial(Table.of_frame, "shapes.txt", frame, SHAPE_COLUMNS))
+        tables = {
+            name: tables[name] if name in tables else Table.empty(f"{name}.txt", COLUMNS[name]) for name in COLUMNS
+        }
+        return _cleaned(file, amend(tables) if amend else tables, shapes, findings)
     except MemoryError:
-        raise InputError("is too large for the memory that is free; cut it to the agencies you plan", source) from None
+        raise InputError(
+            "is too large for the memory that is free; cut it to the agencies you plan", str(source)
+        ) from None
 
 
 def _tables_of_path(source: str | PathLike[str], encoding: str | None, findings: Findings) -> dict[str, Table]:
@@ -103,8 +118,7 @@ def _require_tables(present: set[str], file: str) -> None:
         raise InputError(f"has no {' and no '.join(missing)}", file)
 
 
-def _cleaned(file: str, tables: dict[str, Table], findings: Findings) -> Timetable:
-    tables = {name: tables[name] if name in tables else Table.empty(f"{name}.txt", COLUMNS[name]) for name in COLUMNS}
+def _cleaned(file: str, tables: dict[str, Table], shapes: Shapes, findings: Findings) -> Timetable:
     for name, table in tables.items():
         if not len(table) and name in ("routes", "trips", "stops", "stop_times"):
             raise InputError("has no rows", table.file)
@@ -115,7 +129,7 @@ def _cleaned(file: str, tables: dict[str, Table], findings: Findings) -> Timetab
 
     agencies = records.clean_agencies(tables["agency"])
     trip_rows = records.clean_trips(tables["trips"], findings)
-    trips = trip_rows.text("trip_id", "route_id", "service_id", "trip_headsign", "direction_id", "block_id")
+    trips = trip_rows.text("trip_id", "route_id", "service_id", "trip_headsign", "direction_id", "block_id", "shape_id")
     trips = trips.rename(columns={"trip_headsign": "headsign"}).reset_index()
     trip_ids = pd.Index(trips["trip_id"])
     routes = records.clean_routes(tables["routes"], trip_rows, agencies, findings)
@@ -142,6 +156,7 @@ def _cleaned(file: str, tables: dict[str, Table], findings: Findings) -> Timetab
         calendar=calendar,
         links=linked_trips(tables["transfers"], trip_ids, findings),
         stated_period=stated_period(tables["feed_info"], findings),
+        shapes=shapes,
         findings=findings,
     )
 

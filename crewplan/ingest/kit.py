@@ -29,7 +29,7 @@ def to_feed(timetable: "Timetable") -> gtfs_kit.Feed:
             columns={name: f"stop_{name}" for name in ("name", "lat", "lon")}
         ).reset_index(),
         "trips": trips.loc[
-            usable, ["route_id", "service_id", "trip_id", "headsign", "direction_id", "block_id"]
+            usable, ["route_id", "service_id", "trip_id", "headsign", "direction_id", "block_id", "shape_id"]
         ].rename(columns={"headsign": "trip_headsign"}),
         "stop_times": _stop_times(timetable),
         "calendar": weekly.assign(
@@ -39,6 +39,12 @@ def to_feed(timetable: "Timetable") -> gtfs_kit.Feed:
             date=_dates(calendar.exceptions["day"]), exception_type=2 - calendar.exceptions["runs"].astype(int)
         ),
         "frequencies": _frequencies(timetable.windows[usable.to_numpy()[timetable.windows["trip"]]], trips),
+        "shapes": timetable.shapes.points,
+        "transfers": timetable.links,
+        "feed_info": pd.DataFrame(
+            [_dates(pd.Series([date.toordinal() for date in timetable.stated_period]))],
+            columns=["feed_start_date", "feed_end_date"],
+        ).replace(["00010101", "99991231"], ""),
     }
     return gtfs_kit.Feed("km", **{name: _typed(table, name) for name, table in tables.items() if len(table)})
 
@@ -54,6 +60,8 @@ def _stop_times(timetable: "Timetable") -> pd.DataFrame:
             "stop_id": timetable.stops.index.to_numpy()[calls.stop],
             "stop_sequence": calls.sequence,
             "timepoint": calls.timepoint,
+            "pickup_type": np.where(calls.pickup, 2 * calls.booked, 1),
+            "drop_off_type": ~calls.drop_off,
         }
     )
 
@@ -72,7 +80,7 @@ def _frequencies(windows: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:
 
 def _typed(table: pd.DataFrame, name: str) -> pd.DataFrame:
     """With gtfs-kit's types and missing values, except that its 16 bits cannot hold every headway."""
-    kinds = gtfs_kit.constants.DTYPES[name]
+    kinds = {"from_trip_id": "string", "to_trip_id": "string"} | gtfs_kit.constants.DTYPES[name]
 
     def typed(column: pd.Series) -> pd.Series:
         if kinds[column.name] == "string":

@@ -3,6 +3,7 @@
 from crewplan.tabular.table import BLANK
 
 BUS_TYPES = frozenset({3, 11, 800, *range(200, 210), *range(700, 718)})
+ON_DEMAND_BUS = 715
 
 _BASIC = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "cable tram", 6: "aerial lift", 7: "funicular"}
 _BASIC |= {11: "trolleybus", 12: "monorail", BLANK: "unknown mode"}

@@ -34,6 +34,10 @@ def clean_routes(table: Table, trips: Table, agencies: pd.DataFrame, notices: No
     routes["route_type"] = table.parsed("route_type", to_whole, np.int64, blank=BLANK)
     if len(agencies) == 1:
         routes["agency_id"] = routes["agency_id"].replace("", agencies.index[0])
+    if len(agencies):
+        message = "Routes name an agency that is not in agency.txt, so --agency with a name passes them over"
+        orphans = ~routes["agency_id"].isin(agencies.index).to_numpy()
+        notices.warn("unknown_agency", message, table.cases(orphans, "route {route_id} of agency '{agency_id}'"))
     unknown = trips.positions_in("route_id", routes.index) < 0
     message = "Trips on routes that are not in routes.txt have no known mode"
     notices.repair("unknown_route", message, trips.cases(unknown, "trip {trip_id} on route '{route_id}'"))

@@ -60,6 +60,11 @@ def _agency_ids(agencies: pd.DataFrame, routes: pd.DataFrame, wanted: list[str])
         found = [text] if text in names else [key for key, name in names.items() if name.casefold() == text.casefold()]
         if not found:
             raise InputError(f"the feed has no agency {text!r}; {_hint(text, names)}")
+        orphans = sorted(set(routes["agency_id"]) - set(agencies.index) - {""})
+        if orphans and not routes["agency_id"].isin(found).any():
+            named = ", ".join(map(repr, orphans[:_LISTED]))
+            cause = f"no route belongs to agency {text!r}; routes.txt names agency {named}, which agency.txt lacks"
+            raise InputError(f"{cause}; give that id to --agency, or mend the feed")
         ids += found
     return ids
 

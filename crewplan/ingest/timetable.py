@@ -14,6 +14,7 @@ from crewplan.ingest.calls import Calls
 from crewplan.ingest.findings import Findings
 from crewplan.ingest.selection import exclusions
 from crewplan.ingest.service_calendar import Calendar, DayType
+from crewplan.ingest.shapes import Shapes
 from crewplan.ingest.typical import typical_date, within
 
 if TYPE_CHECKING:
@@ -41,9 +42,10 @@ class Timetable:
     windows: pd.DataFrame = field(repr=False)
     calendar: Calendar = field(repr=False)
     links: pd.DataFrame = field(repr=False)
-    """`from_trip_id` and `to_trip_id` of trips that one vehicle runs in turn."""
+    """`from_trip_id`, `to_trip_id` and `transfer_type` of trips that one vehicle runs in turn."""
     stated_period: tuple[dt.date, dt.date]
     """The dates of feed_info.txt; `date.min` and `date.max` where it gives none."""
+    shapes: Shapes = field(repr=False)
     findings: Findings = field(repr=False)
 
     @cached_property

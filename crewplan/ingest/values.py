@@ -4,12 +4,12 @@ import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from crewplan.common.notices import LeftOut
 from crewplan.ingest.date_facts import ClockChange, DatesInEffect
-from crewplan.ingest.distances import km_along
+from crewplan.ingest.distances import Distances
+from crewplan.ingest.shapes import Shapes
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class ServiceDay:
     `trips` has a row per departure, sorted by start, end and id, on a range index: `trip_id` (the feed's own, so it
     repeats for a frequency-based trip), `route_id`, `route_name`, `route_type`, `agency_id`, `service_id`, `headsign`,
     `block_id` ("" for none), `start`, `end`, `from_stop`, `to_stop`, `by_frequency`, `mode` ("bus", "trolleybus",
-    ...) and `no_passengers` (nobody may board anywhere).
+    ...), `no_passengers` (nobody may board anywhere), `direction_id` and `shape_id`.
 
     `calls` has a row per stop of each `trip_id`, in order: `trip_id`, `stop_id`, `stop_sequence`, `arrival` and
     `departure` (both counted from the trip's start), `timepoint` (false where the time is an estimate), and `pickup`
@@ -46,17 +46,15 @@ class ServiceDay:
     """Every `block_id` of the feed, on any date and route."""
     in_effect: DatesInEffect | None = None
     clock_change: ClockChange | None = None
+    shapes: Shapes | None = None
 
     def km(self, trip_id: str, from_sequence: int | None = None, to_sequence: int | None = None) -> float:
         """The length of a trip, or of its part between two `stop_sequence` numbers."""
-        sequence, along = self._along[trip_id]
-        first = 0 if from_sequence is None else sequence.searchsorted(from_sequence)
-        last = -1 if to_sequence is None else sequence.searchsorted(to_sequence, "right") - 1
-        return round(float(along[last] - along[first]), 3)
+        return self.distances.km(trip_id, from_sequence, to_sequence)
 
     @cached_property
-    def _along(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-        return km_along(self.calls, self.stops)
+    def distances(self) -> Distances:
+        return Distances(self.trips, self.calls, self.stops, self.shapes)
 
 
 @dataclass(frozen=True)

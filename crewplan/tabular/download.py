@@ -54,7 +54,7 @@ def local_copy(feed: str | os.PathLike[str]) -> Path:
 
     address = str(feed)
     cache = Path(os.environ.get("CREWPLAN_CACHE") or platformdirs.user_cache_path("crewplan"))
-    copy = cache / "feeds" / hashlib.sha256(address.encode(errors="replace")).hexdigest()[:16] / _file_name(address)
+    copy = cache / "feeds" / _digest(address) / _file_name(address)
     try:
         copy.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(copy.with_name("lock")):
@@ -91,14 +91,19 @@ def _attempt(address: str, copy: Path) -> None:
     import urllib3
 
     shown = without_secrets(address)
-    conditions = _conditions(copy)
-    headers = {"User-Agent": f"crewplan/{__version__}", "Accept-Encoding": "identity", **conditions}
+    conditions, source = _known(copy)
+    headers = {"User-Agent": f"crewplan/{__version__}", "Accept-Encoding": "identity"}
     # The libraries' own messages repeat the address with its secrets, so none is passed on.
     try:
-        with requests.get(address, headers=headers, stream=True, timeout=SILENCE_SECONDS) as response:
-            if not (conditions and response.status_code == 304):
-                _require_success(response, shown)
-                _store(response, copy, shown)
+        for asked in (conditions, {}):
+            with requests.get(address, headers=headers | asked, stream=True, timeout=SILENCE_SECONDS) as response:
+                if not (asked and response.status_code == 304):
+                    _require_success(response, shown)
+                    _store(response, copy, shown)
+                    return
+                # "Not modified" speaks of the copy only if a redirect has not led somewhere else (RFC 9110, 15.4).
+                if _digest(response.url) == source:
+                    return
     except requests.exceptions.SSLError:
         raise InputError("cannot be downloaded: no secure connection, or an untrusted certificate", shown) from None
     except requests.TooManyRedirects:
@@ -115,13 +120,18 @@ def _attempt(address: str, copy: Path) -> None:
         raise _Setback("the transfer broke off") from None
 
 
-def _conditions(copy: Path) -> dict[str, str]:
-    """The headers that ask for the feed only if it differs from the copy."""
+def _digest(address: str) -> str:
+    return hashlib.sha256(address.encode(errors="replace")).hexdigest()[:16]
+
+
+def _known(copy: Path) -> tuple[dict[str, str], str]:
+    """The headers that ask for the feed only if it differs from the copy, and the digest of where that came from."""
     try:
         known = json.loads(copy.with_name("headers.json").read_bytes())
-        return {ask: known[told] for told, ask in _CONDITIONS.items() if told in known and zipfile.is_zipfile(copy)}
-    except (OSError, ValueError, TypeError):
-        return {}
+        conditions = {ask: known[told] for told, ask in _CONDITIONS.items() if told in known}
+        return conditions if zipfile.is_zipfile(copy) else {}, known["source"]
+    except (OSError, ValueError, TypeError, KeyError):
+        return {}, ""
 
 
 def _require_success(response: "requests.Response", shown: str) -> None:
@@ -143,7 +153,8 @@ def _store(response: "requests.Response", copy: Path, shown: str) -> None:
         # In this order, a crash never leaves one version's headers beside another's zip.
         headers.unlink(missing_ok=True)
         part.replace(copy)
-        headers.write_text(json.dumps({key: response.headers[key] for key in _CONDITIONS if key in response.headers}))
+        validators = {key: response.headers[key] for key in _CONDITIONS if key in response.headers}
+        headers.write_text(json.dumps(validators | {"source": _digest(response.url)}), encoding="utf-8")
     finally:
         part.unlink(missing_ok=True)
 

@@ -3,7 +3,8 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 from os import PathLike
 from pathlib import Path
 from typing import Self
@@ -16,6 +17,7 @@ from crewplan.tabular.codepages import guess_code_page
 CHUNK_BYTES = 1 << 22
 _CHUNKS_KEPT = 64
 _SAMPLE_BYTES = 20_000
+_STRAYS = re.compile("[\udc80-\udcff]+")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -39,7 +41,7 @@ class TextFile:
     max_lines: int = limits.TABLE_ROWS
     encoding: str = "utf-8"
     mixed: bool = False
-    """Some lines are UTF-8, and only the others are in `encoding`."""
+    """The file is UTF-8 but for some lines or stray bytes, and only those are in `encoding`."""
 
     @classmethod
     def of_bytes(cls, name: str, data: bytes) -> Self:
@@ -78,13 +80,12 @@ class TextFile:
             raise InputError(cause, self.name, self._first_undecodable_line()) from None
 
     def _mended(self, text: str) -> str:
-        if not self.mixed:
-            return text
-        return re.sub(
-            r"(?m)^.*[\udc80-\udcff].*$",
-            lambda line: line[0].encode("utf-8", "surrogateescape").decode(self.encoding),
-            text,
-        )
+        return re.sub(r"(?m)^.*[\udc80-\udcff].*$", self._mended_line, text) if self.mixed else text
+
+    def _mended_line(self, line: re.Match[str]) -> str:
+        if _has_only_strays(line[0]):
+            return _STRAYS.sub(lambda strays: _as_bytes(strays[0]).decode(self.encoding, "replace"), line[0])
+        return _as_bytes(line[0]).decode(self.encoding)
 
     def _first_undecodable_line(self) -> int | None:
         decoder, line = codecs.getincrementaldecoder(self.encoding)("replace"), 1
@@ -159,11 +160,59 @@ def _check_encoding(encoding: str) -> None:
         raise InputError(f"unknown encoding {encoding!r}; try one such as utf-8, cp1252 or shift_jis") from None
 
 
+@dataclass
+class _Census:
+    """How much of a file beyond ASCII is UTF-8, and a sample of the lines that are not."""
+
+    utf8_lines: int = 0
+    sampled: int = 0
+    foreign: list[str] = field(default_factory=list)
+
+    def add(self, lines: bytes) -> None:
+        if lines.isascii() or self.sampled > _SAMPLE_BYTES:
+            return
+        for line in filterfalse(bytes.isascii, lines.splitlines()):
+            if self.sampled > _SAMPLE_BYTES:
+                break
+            if _STRAYS.search(text := line.decode("utf-8", "surrogateescape")):
+                self.foreign.append(text[:_SAMPLE_BYTES])
+                self.sampled += len(line)
+            else:
+                self.utf8_lines += 1
+
+    @property
+    def mixed(self) -> bool:
+        """Text in a code page is valid UTF-8 by chance only rarely."""
+        letters, strays = _letters_and_strays("".join(self.foreign))
+        return bool(self.foreign) and (5 * self.utf8_lines >= len(self.foreign) or letters >= strays)
+
+    def foreign_lines(self) -> list[bytes]:
+        """Without the letters that are UTF-8, which would mislead the guess of a code page."""
+        mixed = self.mixed
+        return [
+            _as_bytes(re.sub("[^\x00-\x7f\udc80-\udcff]", "", line) if mixed and _has_only_strays(line) else line)
+            for line in self.foreign
+        ]
+
+
+def _letters_and_strays(text: str) -> tuple[int, int]:
+    """The characters beyond ASCII that were valid UTF-8, and the bytes that were not."""
+    strays = sum(map(len, _STRAYS.findall(text)))
+    return len(text) - len(text.encode("ascii", "ignore")) - strays, strays
+
+
+def _has_only_strays(line: str) -> bool:
+    letters, strays = _letters_and_strays(line)
+    return 2 * letters >= strays
+
+
+def _as_bytes(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
+
+
 def _survey(file: TextFile) -> tuple[TextFile, list[bytes]]:
     """One quick pass that counts lines, and finds the file's Unicode encoding or else some lines that have none."""
-    unicode, lines, rest, sampled = "", 0, b"", 0
-    foreign: list[bytes] = []
-    utf8_lines = 0
+    unicode, lines, rest, census = "", 0, b"", _Census()
     kept: list[bytes] = []
     for chunk in file.chunks():
         kept += [chunk] if len(kept) < _CHUNKS_KEPT else []
@@ -171,29 +220,18 @@ def _survey(file: TextFile) -> tuple[TextFile, list[bytes]]:
         lines += max(chunk.count(end) if end in chunk else 0 for end in (b"\n", b"\r"))
         if lines > file.max_lines + 1:
             raise InputError(f"has more than the limit of {file.max_lines:,} rows", file.name)
-        if unicode != "utf-8" or sampled > _SAMPLE_BYTES:
+        if unicode != "utf-8" or census.sampled > _SAMPLE_BYTES:
             continue
         chunk = rest + chunk
         cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r")) + 1
         rest = chunk[cut:]
         if len(rest) > 4 * limits.LINE_LENGTH:
             raise InputError(f"longer than the limit of {limits.LINE_LENGTH:,} characters", file.name, lines + 1)
-        if chunk.isascii() or _is_utf8(chunk[:cut]):
-            continue
-        for line in chunk[:cut].splitlines():
-            if sampled > _SAMPLE_BYTES:
-                break
-            if _is_utf8(line):
-                utf8_lines += not line.isascii()
-            else:
-                foreign.append(line[:_SAMPLE_BYTES])
-                sampled += len(line)
-    if sampled <= _SAMPLE_BYTES and not _is_utf8(rest):
-        foreign.append(rest)
-    # A line of a code page is valid UTF-8 by chance only rarely.
-    mixed = bool(foreign) and 5 * utf8_lines >= len(foreign)
+        census.add(chunk[:cut])
+    if unicode == "utf-8":
+        census.add(rest)
     chunks = file.chunks if len(kept) == _CHUNKS_KEPT else kept.__iter__  # An ordinary table is unpacked only once.
-    return replace(file, chunks=chunks, encoding=unicode or "utf-8", mixed=mixed), foreign
+    return replace(file, chunks=chunks, encoding=unicode or "utf-8", mixed=census.mixed), census.foreign_lines()
 
 
 def _marked_encoding(start: bytes, name: str) -> str:
@@ -210,14 +248,6 @@ def _marked_encoding(start: bytes, name: str) -> str:
     if even.count(0) > len(even) / 2 and not odd.count(0):
         return "utf-16-be"
     return "utf-8"
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return False
-    return True
 
 
 def _foreign_cell(line: bytes, encoding: str) -> str:

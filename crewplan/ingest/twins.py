@@ -1,0 +1,29 @@
+"""Trips that repeat others at every call, as overlapping calendars and careless exports produce."""
+
+from collections import Counter
+from collections.abc import Collection
+
+import pandas as pd
+
+
+def twins(trips: pd.DataFrame, calls: pd.DataFrame, linked: Collection[str]) -> tuple[dict[str, str], set[str]]:
+    """Each trip that repeats another, with that other; and those of them that have no departure of their own.
+
+    `trips` and `calls` are a `ServiceDay`'s. The original is one that a link or a block relies on, if there is such.
+    """
+    departures = Counter(trips["trip_id"].tolist())
+    trips = trips[trips.duplicated(["start", "end", "from_stop", "to_stop"], keep=False)]
+    calls = calls[calls["trip_id"].isin(trips["trip_id"])]
+    timed = calls.assign(stop_id=pd.factorize(calls["stop_id"])[0])[["stop_id", "arrival", "departure"]].to_numpy()
+    course = {trip: timed[at].tobytes() for trip, at in calls.groupby("trip_id").indices.items()}
+
+    originals: dict[tuple[bytes, int], str] = {}
+    repeats: dict[str, str] = {}
+    for trip in sorted(
+        trips.itertuples(),
+        key=lambda t: (t.trip_id not in linked, not t.block_id, -departures[t.trip_id], t.service_id, t.trip_id),
+    ):
+        if (original := originals.setdefault((course[trip.trip_id], trip.start), trip.trip_id)) != trip.trip_id:
+            repeats.setdefault(trip.trip_id, original)
+            departures[trip.trip_id] -= 1
+    return repeats, {trip for trip in repeats if not departures[trip]}
