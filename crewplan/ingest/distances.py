@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from crewplan.common.notices import Assumption
 from crewplan.ingest.calls import hops_km
 from crewplan.ingest.shapes import Shapes
 
 WINDING = 1.15
 """The road's length over that of straight lines from stop to stop."""
 _AT_THE_END_METRES = 200
+_BESIDE_METRES = 1000
 
 
 class Distances:
@@ -43,6 +45,16 @@ class Distances:
         last = at[-1 if to_sequence is None else self._sequence[at].searchsorted(to_sequence, "right") - 1]
         return round(float((self._straight[last] - self._straight[first]) * self._winding[trip_id]), 3)
 
+    def assumptions(self) -> tuple[Assumption, ...]:
+        if not self.estimated:
+            return ()
+        which = "all" if len(self.estimated) == len(self._calls) else f"{len(self.estimated):,}"
+        text = (
+            f"The kilometres of {which} of the trips are estimated, as {WINDING} times the straight lines "
+            "from stop to stop: no shape that fits them could be read."
+        )
+        return (Assumption(topic="kilometres", text=text, option="shapes.txt in the feed"),)
+
 
 def _along_shapes(trips: pd.DataFrame, stops: pd.DataFrame, points: pd.DataFrame) -> pd.Series:
     import gtfs_kit
@@ -63,5 +75,7 @@ def _km_on(line: Any, first: Any, last: Any, straight: float) -> float:
     off_the_ends = max(first.distance(line.interpolate(0)), last.distance(line.interpolate(line.length)))
     if off_the_ends <= _AT_THE_END_METRES and whole >= straight / 2:
         return whole
+    if not max(line.distance(first), line.distance(last)) <= _BESIDE_METRES:
+        return np.nan
     part = abs(line.project(last) - line.project(first)) / 1000
     return next((km for km in (part, whole) if 0.9 * straight <= km <= 2 * straight), np.nan)

@@ -27,14 +27,16 @@ def misplaced_stops(calls: Calls, route_types: np.ndarray, stops: pd.DataFrame) 
     hops["remote"] = apart_km(position[hops["stop"]], centre)
     hops["impossible"] = hops["excess"] > 0
     by_stop = hops.groupby("stop")
-    # A wrong time spoils one hop, between stops that are each near their other neighbours. A wrong position is far
-    # from them all, unless several stops in a row share the fault.
-    alone = by_stop["km"].transform("min") > hops["km"] / 2
+    # Wrong times leave a stop on the way between its neighbours. A wrong position is farther from them all than they
+    # are from each other, unless several stops in a row share the fault.
+    around = pd.DataFrame(position[hops["other"]]).groupby(hops["stop"])
+    spread = apart_km(around.transform("min").to_numpy(), around.transform("max").to_numpy())
+    alone = by_stop["km"].transform("min") > spread
     outer = hops["remote"] > apart_km(position[hops["other"]], centre)
     hops = hops.assign(faults=by_stop["impossible"].transform("sum"), share=by_stop["impossible"].transform("mean"))
     suspect = hops["impossible"] & ((alone & (hops["share"] >= 0.5)) | (outer & (hops["excess"] > _BEYOND_DOUBT_KM)))
     found: dict[int, str] = {}
-    for hop in hops[suspect].sort_values(["share", "faults", "remote"], ascending=False).itertuples():
+    for hop in hops[suspect].sort_values(["faults", "remote"], ascending=False).itertuples():
         if hop.stop not in found and hop.other not in found:
             here, there = (f"{stops.index[at]} ({stops['name'].iloc[at]})" for at in (hop.stop, hop.other))
             swapped = apart_km(position[hop.stop, ::-1], position[hop.other]) < hop.km - hop.excess

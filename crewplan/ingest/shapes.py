@@ -1,6 +1,7 @@
 """The points of shapes.txt. They are read only when asked for, and a plan can do without them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pandas as pd
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
 from crewplan.ingest.archive import open_tables
+from crewplan.tabular import limits
 from crewplan.tabular.delimited import Columns
 from crewplan.tabular.table import Table
 from crewplan.tabular.text import with_encodings
@@ -23,7 +25,7 @@ class Shapes:
 
     @cached_property
     def points(self) -> pd.DataFrame:
-        """The usable points, under the columns of shapes.txt; none if that is missing or cannot be read."""
+        """The usable points, under the columns of shapes.txt; none if that is missing, unreadable or too large."""
         try:
             table = self._read() if self._read else None
         except (InputError, MemoryError):
@@ -39,7 +41,8 @@ def read_shapes(feed: Path, encoding: str | None) -> Table | None:
     with open_tables(feed, ["shapes"]) as files:
         if not files:
             return None
-        return Table.read(with_encodings([files["shapes"]], encoding, Notices())[0], SHAPE_COLUMNS)
+        file = replace(files["shapes"], max_lines=limits.SHAPE_POINTS)
+        return Table.read(with_encodings([file], encoding, Notices())[0], SHAPE_COLUMNS)
 
 
 def _numbers(table: Table, name: str) -> np.ndarray:

@@ -47,6 +47,7 @@ class Timetable:
     """The dates of feed_info.txt; `date.min` and `date.max` where it gives none."""
     shapes: Shapes = field(repr=False)
     findings: Findings = field(repr=False)
+    _day_types: dict[bytes, list[DayType]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def period(self) -> tuple[dt.date, dt.date]:
@@ -114,4 +115,7 @@ class Timetable:
 
     def day_types_of(self, chosen: np.ndarray) -> list[DayType]:
         """The day types of these rows of `trips`."""
-        return self.calendar.day_types(self.trips[chosen].groupby("service_id")["departures"].sum().to_dict())
+        if (key := np.packbits(chosen).tobytes()) not in self._day_types:
+            departures = self.trips[chosen].groupby("service_id")["departures"].sum()
+            self._day_types[key] = self.calendar.day_types(departures.to_dict())
+        return list(self._day_types[key])

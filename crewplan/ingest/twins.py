@@ -17,13 +17,15 @@ def twins(trips: pd.DataFrame, calls: pd.DataFrame, linked: Collection[str]) -> 
     timed = calls.assign(stop_id=pd.factorize(calls["stop_id"])[0])[["stop_id", "arrival", "departure"]].to_numpy()
     course = {trip: timed[at].tobytes() for trip, at in calls.groupby("trip_id").indices.items()}
 
-    originals: dict[tuple[bytes, int], str] = {}
+    originals: dict[tuple[bytes, int, str], str] = {}
     repeats: dict[str, str] = {}
     for trip in sorted(
         trips.itertuples(),
         key=lambda t: (t.trip_id not in linked, not t.block_id, -departures[t.trip_id], t.service_id, t.trip_id),
     ):
-        if (original := originals.setdefault((course[trip.trip_id], trip.start), trip.trip_id)) != trip.trip_id:
+        if (
+            original := originals.setdefault((course[trip.trip_id], trip.start, trip.mode), trip.trip_id)
+        ) != trip.trip_id:
             repeats.setdefault(trip.trip_id, original)
             departures[trip.trip_id] -= 1
     return repeats, {trip for trip in repeats if not departures[trip]}

@@ -11,6 +11,8 @@ LINE_LENGTH = 100_000
 COLUMNS = 500
 PACKING_RATIO = 200
 """For a table of more than `TEXT_BYTES` in a zip. Real tables shrink some 5 to 30 times."""
+SHAPE_POINTS = 600_000
+"""More would hold up a plan for the sake of its kilometres, which are then estimated."""
 
 FEED_DEPARTURES = 5_000_000
 DAY_DEPARTURES = 200_000

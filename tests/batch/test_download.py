@@ -10,6 +10,7 @@ import crewplan
 from crewplan.common.errors import InputError
 from crewplan.tabular import download
 from crewplan.tabular.download import local_copy
+from tests.batch.server import Publisher
 from tests.feeds import TinyFeed
 
 
@@ -114,3 +115,15 @@ def test_a_cache_that_cannot_be_written_names_the_setting(server, tmp_path):
     (tmp_path / "cache").write_text("a file")
     with pytest.raises(InputError, match="set CREWPLAN_CACHE"):
         local_copy(server.address)
+
+
+def test_not_modified_counts_only_from_the_address_that_gave_the_copy(server, tmp_path):
+    def moved(to):
+        return answering(302, b"", {"Location": to})
+
+    server.mishaps = [moved("/winter.zip"), Publisher.publish, moved("/winter.zip")]
+    assert local_copy(server.address) == local_copy(server.address)
+    server.feed = TinyFeed().trip("T", "A 07:00, B 08:00").write(tmp_path / "new.zip").read_bytes()
+    server.mishaps = [moved("/summer.zip"), answering(304), moved("/summer.zip")]
+    assert local_copy(server.address).read_bytes() == server.feed
+    assert server.statuses == [302, 200, 302, 304, 302, 304, 302, 200]

@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from crewplan.api.inspect import inspect_feed
+from crewplan.api.inspect import inspect
 from crewplan.common.errors import InputError
 from crewplan.ingest import archive, read_feed
 from tests.feeds import DEMO, demo_texts, write_files
@@ -96,7 +96,7 @@ def test_damaged_feed_is_refused_or_gives_a_sound_day(tmp_path, seed):
     path = damaged_feed(tmp_path / "feed.zip", random.Random(seed))
     try:
         timetable = read_feed(path)
-        inspect_feed(timetable).model_dump_json()
+        inspect(timetable).model_dump_json()
         day, _ = read_day(timetable)
     except InputError as error:
         assert "feed.zip" in str(error)
