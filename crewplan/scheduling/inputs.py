@@ -112,7 +112,7 @@ def inputs_on(given: Given, date: dt.date | None, deadline: Deadline | None = No
         network = network_from_tasks(given.work, rules, depots=given.depots, travel=travel, notices=notices)
         return Inputs(rules, given.work, travel, network, given.selection, network.assumptions, notices)
 
-    day = service_day(given.work, date, **given.choice, notices=notices)
+    day = service_day(given.work, date, **given.choice, leave_out=given.rules.trips.leave_out, notices=notices)
     rules = given.rules.on(day.date)
     network = network_from_day(day, rules, depots=given.depots, travel=travel, notices=notices, deadline=deadline)
     facts = {name: getattr(day, name) for name in ("timezone", "other_trips", "in_effect", "clock_change")}
