@@ -7,10 +7,13 @@ from numpy.typing import NDArray
 
 from crewplan.network.values import UNREACHABLE, Network
 from crewplan.rules import Rules
+from crewplan.rules.duty import PARKED_MINUTES
 from crewplan.rules.units import seconds
 
 if TYPE_CHECKING:
     import networkx as nx
+
+COLUMNS = ("start", "end", "origin", "destination", "follower")
 
 
 class Connections(NamedTuple):
@@ -42,19 +45,37 @@ def _or_unlimited(minutes: float | None) -> int:
     return UNREACHABLE - 1 if minutes is None else seconds(minutes)
 
 
+def depot_places(network: Network) -> NDArray[np.bool_]:
+    return np.isin(np.arange(len(network.places)), [depot.place for depot in network.depots])
+
+
+class Parking(NamedTuple):
+    """By task, what its bus does before and after it."""
+
+    takes_out: NDArray[np.bool_]
+    brings_in: NDArray[np.bool_]
+    stays_out: NDArray[np.bool_]
+    """The bus waits for its next task away from a depot."""
+
+    @classmethod
+    def of(cls, network: Network) -> "Parking":
+        start, end, origin, destination, follower = (network.tasks[name].to_numpy() for name in COLUMNS)
+        is_depot = depot_places(network)
+        stays_out = (follower >= 0) & ~is_depot[destination] & ~is_depot[origin[follower]]
+        brings_in = (follower < 0) | (~stays_out & (start[follower] - end >= seconds(PARKED_MINUTES)))
+        return cls(~np.isin(np.arange(len(start)), follower[~brings_in]), brings_in, stays_out)
+
+
 def break_places(network: Network, rules: Rules) -> NDArray[np.bool_]:
     """By place, whether a driver may take a break there."""
-    restful = np.full(len(network.places), not rules.breaks.places)
-    restful[[depot.place for depot in network.depots]] = True
+    restful = depot_places(network) | (not rules.breaks.places)
     restful[[place for name in rules.breaks.places for place in network.named[name]]] = True
     return restful
 
 
 def connect(tasks: Any, travel: NDArray[np.int32], reach: Reach, limit: int) -> Connections | None:
     """None if there are more than `limit`. `tasks` has the columns of `Network.tasks`."""
-    start, end, origin, destination, follower = (
-        np.asarray(tasks[name], np.int64) for name in ("start", "end", "origin", "destination", "follower")
-    )
+    start, end, origin, destination, follower = (np.asarray(tasks[name], np.int64) for name in COLUMNS)
     firsts = np.maximum(np.searchsorted(start, end), np.arange(len(start)) + 1)
     lasts = np.searchsorted(start, start + reach.max_spread, side="right")
     found, total = [np.empty(0, np.int64)], 0

@@ -9,9 +9,12 @@ from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network.values import UNREACHABLE, Network
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.plan.check import Setting, examine_duty
-from crewplan.plan.events import EventWriter
-from crewplan.plan.record import Duty, Event, Place
+from crewplan.plan.events import EventWriter, places_of
+from crewplan.plan.record import Duty, Event
 from crewplan.rules import Rules
+
+WEEKEND_PREFIXES = {5: "SA", 6: "SU"}
+"""Run numbers differ between day types."""
 
 
 @dataclass(frozen=True)
@@ -22,16 +25,6 @@ class _Draft:
     """None for a row that no legal duty holds."""
 
 
-def places_of(network: Network) -> tuple[Place, ...]:
-    depots = {depot.place for depot in network.depots}
-    return tuple(
-        Place(
-            id=place.id, name=place.name, lat=place.lat, lon=place.lon, stop_ids=place.stop_ids, depot=index in depots
-        )
-        for index, place in enumerate(network.places)
-    )
-
-
 def duties_of(
     chosen: Pool, work: Work, network: Network, rules: Rules, source: ServiceDay | TaskList, travel: TravelTable | None
 ) -> tuple[Duty, ...]:
@@ -39,7 +32,8 @@ def duties_of(
     drafts = sorted(_drafts(chosen, work, network, rules, source), key=lambda d: (d.events[0].start, d.events[-1].end))
     setting = Setting(rules, places_of(network), (event for draft in drafts for event in draft.events), source, travel)
     digits = max(len(str(len(drafts))), 3)
-    return tuple(_duty(f"D{number:0{digits}d}", draft, network, setting) for number, draft in enumerate(drafts, 1))
+    prefix = WEEKEND_PREFIXES.get(source.date.weekday(), "D") if isinstance(source, ServiceDay) else "D"
+    return tuple(_duty(f"{prefix}{n:0{digits}d}", draft, network, setting) for n, draft in enumerate(drafts, 1))
 
 
 def _drafts(chosen: Pool, work: Work, network: Network, rules: Rules, source: ServiceDay | TaskList) -> list[_Draft]:
