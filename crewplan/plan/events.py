@@ -93,7 +93,9 @@ class EventWriter:
         return [self._driving(leg, self.blocks[task] or None) for leg in self.network.legs[task]]
 
     def _driving(self, leg: Leg, block: str | None) -> Event:
-        details = {"km": self._road_km(leg)} if leg.trip is None else self._trip_details(leg, self.trips[leg.trip], block)
+        details = (
+            {"km": self._road_km(leg)} if leg.trip is None else self._trip_details(leg, self.trips[leg.trip], block)
+        )
         origin, destination = self.ids[leg.origin], self.ids[leg.destination]
         return move(leg.kind, leg.start, leg.end, origin, destination, block=block, **details)
 
