@@ -1,1 +1,1 @@
-"""`crewplan build` from small towns to whole cities, beside three baselines: `python -m benchmarks.city`."""
+"""`crewplan build` from small towns to whole cities: `python -m benchmarks.city`."""

@@ -15,13 +15,10 @@ PRESETS_BEYOND_THE_CHECKER = {"eu", "de", "jp", "us", "at"}
 """The independent checker knows the core rules only, so these plans go to `crewplan check`."""
 
 
-def measure(case: Case, method: str, threads: int, limit: float) -> Result:
+def measure(case: Case, threads: int, limit: float) -> Result:
     with tempfile.TemporaryDirectory() as out:
-        if method == "crewplan":
-            command = ["crewplan", "build", "--out", out, "--time-limit", str(limit), "--threads", str(threads)]
-            command += ["--rules", case.rules] if case.rules else []
-        else:
-            command = ["benchmarks.city.baselines", method, out, str(limit)]
+        command = ["crewplan", "build", "--out", out, "--time-limit", str(limit), "--threads", str(threads)]
+        command += ["--rules", case.rules] if case.rules else []
         began = time.monotonic()
         with tempfile.TemporaryFile("w+") as log:
             process = subprocess.Popen([sys.executable, "-m", *command, *case.source], stdout=log, stderr=log)
@@ -29,7 +26,7 @@ def measure(case: Case, method: str, threads: int, limit: float) -> Result:
             seconds = time.monotonic() - began
             if os.waitstatus_to_exitcode(status) not in (0, 3):
                 log.seek(0)
-                raise RuntimeError(f"{method} failed on {case.name}:\n{log.read()[-3000:]}")
+                raise RuntimeError(f"the build failed on {case.name}:\n{log.read()[-3000:]}")
         plan = json.loads(Path(out, "plan.json").read_text(encoding="utf-8"))
         _check(case, Path(out))
     summary = plan["summary"]
@@ -39,7 +36,6 @@ def measure(case: Case, method: str, threads: int, limit: float) -> Result:
     )
     return {
         "case": case.name,
-        "method": method,
         "threads": threads,
         "limit": limit,
         "trips": summary["trips"],

@@ -17,7 +17,7 @@ from crewplan.rules import Rules
 from crewplan.scheduling.compiling import compile_search as compile_search
 from crewplan.scheduling.inputs import read_inputs
 from crewplan.scheduling.planner import METHODS, Planner
-from crewplan.scheduling.recording import Course, checked_record
+from crewplan.scheduling.recording import ProgressLog, checked_record
 from crewplan.scheduling.supervisor import supervise
 
 if TYPE_CHECKING:
@@ -58,10 +58,10 @@ def build(
     `time_limit` leaves room for saving the plan. At the limit or on Ctrl-C the best plan so far is returned.
     `progress` is called from another thread. Raises InputError for input that cannot be used.
     """
-    course = Course(time.monotonic(), progress)
+    log = ProgressLog(time.monotonic(), progress)
     check_search_options(method, time_limit, seed, threads)
     deadline = Deadline.after(time_limit)
-    course.announce("reading")
+    log.announce("reading")
     inputs = read_inputs(
         feed,
         tasks=tasks,
@@ -76,28 +76,28 @@ def build(
         strict=strict,
         deadline=deadline.share(0.5),
     )
-    course.announce("starting")
-    planner = Planner(inputs.network, inputs.rules, course.note)
+    log.announce("starting")
+    planner = Planner(inputs.network, inputs.rules, log.note)
     last_moment = Deadline(deadline.at - _finishing_seconds(len(inputs.network.tasks)), deadline.cancelled)
     ending = supervise(
         lambda: planner.run(method, last_moment.share(0.98), seed, threads or default_threads()),
-        lambda: planner.standing is not None,
+        lambda: planner.incumbent is not None,
         last_moment,
     )
-    standing = planner.standing
-    assert standing is not None
-    course.note("checking", standing)
-    course.open = False
-    stopped = "time limit" if ending == "finished" and planner.pressed else ending
+    incumbent = planner.incumbent
+    assert incumbent is not None
+    log.note("checking", incumbent)
+    log.open = False
+    stopped = "time limit" if ending == "finished" and planner.cut_short else ending
     run = Run(
         version=__version__,
         method=method,
         seed=seed,
-        seconds=course.seconds,
+        seconds=log.seconds,
         stopped=stopped,
-        course=tuple(course.milestones),
+        course=tuple(log.milestones),
     )
-    return Plan(checked_record(inputs, planner, standing, run))
+    return Plan(checked_record(inputs, planner, incumbent, run))
 
 
 def check_search_options(method: str, time_limit: float | None, seed: int, threads: int | None) -> None:

@@ -10,12 +10,14 @@ from numba.core import event
 from crewplan.common.deadline import Deadline
 from crewplan.duties.work import compile_work
 from crewplan.network.connections import Reach
-from crewplan.optimize.colgen.diving import Style, dive
-from crewplan.optimize.colgen.generation import Crew, converge
-from crewplan.optimize.colgen.leaning import HASTY, Leaning
+from crewplan.optimize.colgen.context import SearchContext
+from crewplan.optimize.colgen.diving import dive
+from crewplan.optimize.colgen.generation import generate
 from crewplan.optimize.colgen.master import Master
-from crewplan.optimize.colgen.pool import NO_JOINS
-from crewplan.optimize.colgen.problem import Objective, Quotas
+from crewplan.optimize.colgen.params import SearchParams
+from crewplan.optimize.colgen.penalised_master import PenalisedMaster
+from crewplan.optimize.colgen.pool import NO_PAIRS
+from crewplan.optimize.colgen.problem import Objective, SideConstraints
 from crewplan.optimize.paper import column_generation
 from crewplan.scheduling.inputs import read_inputs
 from crewplan.scheduling.listing import every_duty
@@ -33,18 +35,21 @@ def compile_search() -> None:
     rows = [(f"T{hour}", "B", f"{hour}:00", f"{hour}:50") for hour in (6, 7, 8, 12, 13)]
     inputs = read_inputs(tasks=pd.DataFrame(rows, columns=["task_id", "block_id", "start", "end"]), rules=_RULES)
     work = compile_work(inputs.network, inputs.rules)
-    source, crew = PricedSource(work, Reach.of(inputs.rules)), Crew(np.random.default_rng(0), Deadline())
-    objective = Objective(1.0, 1 / typical_cost(work))
-    master = Master.start(source, objective, Quotas.none(len(work.variants)), np.ones(source.row_count))
+    source, context = PricedSource(work, Reach.of(inputs.rules)), SearchContext(np.random.default_rng(0), Deadline())
+    objective, params = Objective(1.0, 1 / typical_cost(work)), SearchParams()
+    master = Master.start(
+        source, objective, SideConstraints.none(len(work.variants)), np.ones(source.row_count), params
+    )
     master.add(first_solution(work))
-    converge(master, crew, 0.0, 3)
-    source.certify(master.prices, 0, 0.0, crew.deadline)
+    generate(master, context)
+    source.certify(master.prices, 0, 0.0, context.deadline)
     source.list_below(master.prices, 1.0, 1000)
-    dive(master.restricted(np.ones(source.row_count, np.bool_), NO_JOINS, master.quotas), crew, Style(0.1, 1))
-    Leaning.of(master).solve(np.ones(source.row_count), crew.random, HASTY)
-    with_fewer_changes(source.alone(), work, crew.deadline)
+    whole = master.restricted(np.ones(source.row_count, np.bool_), NO_PAIRS, master.sides)
+    dive(whole, context, params.diving.quick)
+    PenalisedMaster.of(master).solve(np.ones(source.row_count), context.random, params.penalties.master.hasty)
+    with_fewer_changes(source.alone(), work, context.deadline)
     if listed := every_duty(work, inputs.network, inputs.rules, 1000):
-        column_generation(listed.columns(source.row_count, objective.of(listed)), crew.deadline, 0)
+        column_generation(listed.columns(source.row_count, objective.of(listed)), context.deadline, 0)
 
 
 class CompileClock(event.Listener):

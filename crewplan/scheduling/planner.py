@@ -12,30 +12,31 @@ from crewplan.duties.work import Work, compile_work
 from crewplan.network.connections import Reach
 from crewplan.network.values import Network
 from crewplan.optimize.colgen.auto import run_auto
-from crewplan.optimize.colgen.generation import Crew
-from crewplan.optimize.colgen.pool import NO_JOINS, Pool
-from crewplan.optimize.colgen.problem import Problem, Quotas
+from crewplan.optimize.colgen.context import SearchContext, WorkClock
+from crewplan.optimize.colgen.pool import NO_PAIRS, Pool
+from crewplan.optimize.colgen.problem import Problem, SideConstraints
 from crewplan.optimize.colgen.search import Search
 from crewplan.optimize.colgen.source import ColumnSource, ListedSource
+from crewplan.optimize.colgen.trace import PhaseTrace
 from crewplan.rules import Rules
 from crewplan.scheduling.listing import every_duty
 from crewplan.scheduling.paper_methods import PAPER_METHODS, list_for_paper, run_paper_method
+from crewplan.scheduling.params import PlannerParams
 from crewplan.scheduling.priced_source import PricedSource
-from crewplan.scheduling.problems import Part, first_solution, quotas_of, typical_cost
+from crewplan.scheduling.problems import Part, first_solution, side_constraints, typical_cost
 from crewplan.scheduling.tidying import with_fewer_changes
 
 METHODS = ("auto", *PAPER_METHODS)
-MOST_LISTED = 100_000
 
 
 @dataclass(frozen=True)
-class Standing:
+class Incumbent:
     """The best plan so far, in rows of the whole work. Rows in no duty become duties with breaches."""
 
     duties: Pool
     count: int
-    fewest: int
-    least_cost: float
+    count_bound: int
+    cost_bound: float
     """For the duties without breaches."""
     optimal: bool
     breaches_proven: bool = False
@@ -43,44 +44,64 @@ class Standing:
 
 
 class Planner:
-    def __init__(self, network: Network, rules: Rules, report: Callable[[str, Standing], None]) -> None:
+    def __init__(
+        self,
+        network: Network,
+        rules: Rules,
+        report: Callable[[str, Incumbent], None],
+        params: PlannerParams | None = None,
+    ) -> None:
+        self.params = params or PlannerParams()
         self.network, self.rules, self._report = network, rules, report
         self.work: Work = compile_work(network, rules)
         self.hopeless = hopeless_rows(self.work)
-        self.standing: Standing | None = None
-        self.pressed = False
-        """The clock changed the course of the search."""
+        self.incumbent: Incumbent | None = None
+        self.cut_short = False
+        """The deadline changed what the search did."""
+        self._work_done = WorkClock()
         self._searches: list[tuple[Part, Search]] = []
 
+    @property
+    def trace(self) -> list[PhaseTrace]:
+        """What each phase gained, part by part."""
+        return [entry for _, search in self._searches for entry in search.trace]
+
+    @property
+    def rounds(self) -> float:
+        """The generation done so far, in rounds on all the work."""
+        return self._work_done.rows / (len(self.work.heads) + self.params.search.generation.round_overhead)
+
     def run(self, method: str, deadline: Deadline, seed: int, threads: int) -> None:
-        quotas = quotas_of(self.work, self.network, self.rules)
+        sides = side_constraints(self.work, self.network, self.rules)
         # A method that cannot be used is refused whatever the time limit, so its list comes before the first plan.
         listed = None if method == "auto" else list_for_paper(method, self.work, self.network, self.rules)
-        parts = self._parts(apart=method == "auto" and len(quotas) == 0)
-        self._searches = [(part, self._search(part.work, quotas)) for part in parts]
+        parts = self._parts(apart=method == "auto" and len(sides) == 0)
+        self._searches = [(part, self._search(part.work, sides)) for part in parts]
         self.publish("first plan")
         if method == "auto":
-            listed = every_duty(self.work, self.network, self.rules, MOST_LISTED)
+            listed = every_duty(self.work, self.network, self.rules, self.params.max_listed)
         if listed is not None:
             for part, search in self._searches:
                 search.problem = replace(search.problem, source=self._listed_source(part, listed))
         with ThreadPoolExecutor(threads) as executor:
-            crew = Crew(np.random.default_rng(seed), deadline.share(0.99), threads, executor if threads > 1 else None)
+            random, searching = np.random.default_rng(seed), deadline.share(self.params.search_share)
+            context = SearchContext(random, searching, threads, executor if threads > 1 else None, work=self._work_done)
             if method == "auto":
-                run_auto([search for _, search in self._searches], crew)
+                run_auto([search for _, search in self._searches], context, self.params.search)
             else:
                 for _, search in self._searches:
-                    run_paper_method(method, search, crew)
-        for part, search in self._searches:
-            search.best = with_fewer_changes(search.best, part.work, deadline)
-        self.pressed = crew.pressed.is_set() or deadline.passed
+                    run_paper_method(method, search, context)
+        for part, search in self._searches if self.params.tidying else ():
+            search.incumbent = with_fewer_changes(search.incumbent, part.work, deadline)
+        self.cut_short = context.cut_short.is_set() or deadline.passed
         self.publish("done")
 
-    def _search(self, work: Work, quotas: Quotas) -> Search:
+    def _search(self, work: Work, sides: SideConstraints) -> Search:
         source, count_first = PricedSource(work, Reach.of(self.rules)), self.rules.objective == "duties"
-        problem = Problem(source, quotas, count_first, typical_cost(work), least_duty_cost(work))
-        driving = np.bincount(work.tasks["row"], work.tasks["end"] - work.tasks["start"]).astype(np.float64) + 60
-        return Search(problem, first_solution(work), fewest_duties(work), driving, self.publish)
+        problem = Problem(source, sides, count_first, typical_cost(work), least_duty_cost(work))
+        driving = np.bincount(work.tasks["row"], work.tasks["end"] - work.tasks["start"]).astype(np.float64)
+        sizes = driving + self.params.row_seconds
+        return Search(problem, first_solution(work), fewest_duties(work), sizes, self.publish, self.params.search)
 
     def _parts(self, apart: bool) -> list[Part]:
         if self.hopeless.all():
@@ -92,17 +113,17 @@ class Planner:
 
     def _listed_source(self, part: Part, listed: Pool) -> ColumnSource:
         kept = np.isin(np.arange(len(self.work.heads)), part.rows)
-        return ListedSource(len(part.rows), listed.restricted(kept, NO_JOINS)[0])
+        return ListedSource(len(part.rows), listed.restricted(kept, NO_PAIRS)[0])
 
     def publish(self, phase: str) -> None:
-        pools, fewest, cost = [], int(self.hopeless.sum()), 0.0
+        pools, count_bound, cost = [], int(self.hopeless.sum()), 0.0
         for part, search in self._searches:
-            pools.append(search.best.renamed(part.rows))
-            fewest += search.fewest
-            cost += max(search.least_cost(), 0.0 if search.left_out else least_cost(part.work, search.fewest))
+            pools.append(search.incumbent.renamed(part.rows))
+            count_bound += search.count_bound
+            cost += max(search.cost_bound(), 0.0 if search.uncovered else least_cost(part.work, search.count_bound))
         duties = Pool.of(pools)
         count = len(duties) + len(self.work.heads) - len(duties.rows)
         searches = [search for _, search in self._searches]
-        breaches_proven = all(search.left_out_proven or not search.left_out for search in searches)
-        self.standing = Standing(duties, count, fewest, cost, all(s.optimal for s in searches), breaches_proven)
-        self._report(phase, self.standing)
+        breaches_proven = all(search.uncovered_proven or not search.uncovered for search in searches)
+        self.incumbent = Incumbent(duties, count, count_bound, cost, all(s.optimal for s in searches), breaches_proven)
+        self._report(phase, self.incumbent)

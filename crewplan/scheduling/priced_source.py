@@ -19,8 +19,8 @@ from crewplan.duties.tracing import costs_alone, trace_best
 from crewplan.duties.work import Paths, Work, longest_spread
 from crewplan.duties.work_bounds import work_bounds
 from crewplan.network.connections import Reach, connect
-from crewplan.optimize.colgen.favours import OPENING, Favours
-from crewplan.optimize.colgen.pool import Pool
+from crewplan.optimize.colgen.bonuses import FollowOnBonuses
+from crewplan.optimize.colgen.pool import OPENING, Pool
 from crewplan.optimize.colgen.source import Certificate, Prices
 from crewplan.optimize.columns import Flags, Floats, Ints
 
@@ -44,8 +44,8 @@ class PricedSource:
     def row_count(self) -> int:
         return len(self.work.heads)
 
-    def restricted(self, kept_rows: Flags, joins: Ints) -> "PricedSource":
-        return PricedSource(self.work.restricted(kept_rows, joins), self.reach)
+    def restricted(self, kept_rows: Flags, fixed_pairs: Ints) -> "PricedSource":
+        return PricedSource(self.work.restricted(kept_rows, fixed_pairs), self.reach)
 
     def relaxed(self) -> "PricedSource | None":
         looser = [loosened(variant.limits) for variant in self.work.variants]
@@ -68,13 +68,13 @@ class PricedSource:
         duals, lines = self.work.task_duals(prices.duals), self.work.timelines
         shares = np.linspace(0, 1, -(-parts // len(self.work.variants)) + 1) ** 1.4
         cuts = np.unique((shares * len(duals)).astype(int)).tolist()
-        favours = self._by_task(prices.favours or Favours.none(self.row_count))
+        bonuses = self._by_task(prices.bonuses or FollowOnBonuses.none(self.row_count))
 
         def search(kind: int, limits: Record, grid: Record, first: int, last: int, seed: int) -> Pool:
             memory = pricer.memory_for(len(duals), LABELS_PER_TASK, grid)
             tasks = self.work.variants[kind].tasks
             best = pricer.search(
-                tasks, lines, limits, grid, duals, *favours, first, last, LABELS_PER_TASK, ARCS_PER_TASK, seed, memory
+                tasks, lines, limits, grid, duals, *bonuses, first, last, LABELS_PER_TASK, ARCS_PER_TASK, seed, memory
             )
             return self._traced(kind, memory.labels, *best)
 
@@ -123,11 +123,11 @@ class PricedSource:
             limit -= len(paths.costs)
         return Pool.of(pools)
 
-    def _by_task(self, by_row: Favours) -> Favours:
-        by_task, heads = Favours.none(len(self.work.tasks), by_row.before.shape[1]), self.work.heads
+    def _by_task(self, by_row: FollowOnBonuses) -> FollowOnBonuses:
+        by_task, heads = FollowOnBonuses.none(len(self.work.tasks), by_row.before.shape[1]), self.work.heads
         no_row = np.where(by_row.before == OPENING, pricer.OPENING, -1)
         by_task.before[heads] = np.where(by_row.before >= 0, self.work.ends[by_row.before.clip(0)], no_row)
-        by_task.bonuses[heads] = by_row.bonuses
+        by_task.sizes[heads] = by_row.sizes
         return by_task
 
     def _limits(self, kind: int, prices: Prices, slack: float = 0.0) -> Record:

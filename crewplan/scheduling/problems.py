@@ -7,8 +7,8 @@ import numpy as np
 from crewplan.duties.first_cut import first_cut
 from crewplan.duties.work import Work, longest_spread
 from crewplan.network.values import Network
-from crewplan.optimize.colgen.pool import NO_JOINS, Pool
-from crewplan.optimize.colgen.problem import Quotas
+from crewplan.optimize.colgen.pool import NO_PAIRS, Pool
+from crewplan.optimize.colgen.problem import SideConstraints
 from crewplan.optimize.columns import Floats, Ints
 from crewplan.rules import Rules
 from crewplan.scheduling.priced_source import as_pool
@@ -27,10 +27,10 @@ class Part:
     def of(whole: Work, rows: Ints) -> "Part":
         kept = np.zeros(len(whole.heads), np.bool_)
         kept[rows] = True
-        return Part(rows, whole.restricted(kept, NO_JOINS))
+        return Part(rows, whole.restricted(kept, NO_PAIRS))
 
 
-def quotas_of(work: Work, network: Network, rules: Rules) -> Quotas:
+def side_constraints(work: Work, network: Network, rules: Rules) -> SideConstraints:
     rows: list[tuple[Floats, float]] = []
     for index, depot in enumerate(network.depots):
         if depot.max_duties is not None:
@@ -46,7 +46,7 @@ def quotas_of(work: Work, network: Network, rules: Rules) -> Quotas:
         if limits.max_share < 1:
             rows.append((limits.max_share - own, 0))
     matrix = np.array([row for row, _ in rows], float).reshape(len(rows), len(work.variants))
-    return Quotas(matrix, np.array([least for _, least in rows], float))
+    return SideConstraints(matrix, np.array([least for _, least in rows], float))
 
 
 def typical_cost(work: Work) -> float:

@@ -1,4 +1,4 @@
-"""From the planner's standing to a checked plan record."""
+"""From the planner's incumbent to a checked plan record."""
 
 import math
 import time
@@ -9,12 +9,12 @@ from crewplan.plan.check import check_plan, summary_totals
 from crewplan.plan.record import Duty, Milestone, PlanRecord, Run, Summary
 from crewplan.scheduling.assembly import duties_of, places_of
 from crewplan.scheduling.inputs import Inputs
-from crewplan.scheduling.planner import Planner, Standing
+from crewplan.scheduling.planner import Incumbent, Planner
 
 MILESTONE_SPACING = 0.5
 
 
-class Course:
+class ProgressLog:
     """The best plan and bounds over time. A gain in cost alone is kept now and then, so that the list stays short."""
 
     def __init__(self, began: float, progress: Callable[[Milestone], None] | None) -> None:
@@ -29,16 +29,16 @@ class Course:
     def seconds(self) -> float:
         return round(time.monotonic() - self.began, 2)
 
-    def note(self, phase: str, standing: Standing) -> None:
+    def note(self, phase: str, incumbent: Incumbent) -> None:
         if not self.open:
             return
         milestone = Milestone(
             seconds=self.seconds,
             phase=phase,
-            duties=standing.count,
-            cost=round(float(standing.duties.costs.sum()), 2),
-            duties_lower_bound=min(standing.fewest, standing.count),
-            cost_lower_bound=_rounded_down(standing.least_cost),
+            duties=incumbent.count,
+            cost=round(float(incumbent.duties.costs.sum()), 2),
+            duties_lower_bound=min(incumbent.count_bound, incumbent.count),
+            cost_lower_bound=_rounded_down(incumbent.cost_bound),
         )
         last = self.milestones[-1] if self.milestones else None
         recent = last and milestone.seconds < last.seconds + max(MILESTONE_SPACING, last.seconds / 50)
@@ -57,18 +57,18 @@ def _rounded_down(cost: float) -> float:
     return math.floor(100 * cost + 1e-4) / 100
 
 
-def checked_record(inputs: Inputs, planner: Planner, standing: Standing, run: Run) -> PlanRecord:
+def checked_record(inputs: Inputs, planner: Planner, incumbent: Incumbent, run: Run) -> PlanRecord:
     source, rules = inputs.source, inputs.rules
     day = source if isinstance(source, ServiceDay) else None
-    duties = duties_of(standing.duties, planner.work, inputs.network, rules, source, inputs.travel)
+    duties = duties_of(incumbent.duties, planner.work, inputs.network, rules, source, inputs.travel)
     totals = summary_totals(duties, rules)
     breach_cost = sum(duty.pay.cost for duty in duties if duty.breaches and duty.pay)
     # Work that no duty can hold costs the same in every plan. Of other breaches that is not known.
     summary = Summary(
         trips=len(source.trips if isinstance(source, ServiceDay) else source.tasks),
-        duties_lower_bound=standing.fewest,
-        cost_lower_bound=_rounded_down(standing.least_cost + breach_cost * standing.breaches_proven),
-        optimal=standing.optimal,
+        duties_lower_bound=incumbent.count_bound,
+        cost_lower_bound=_rounded_down(incumbent.cost_bound + breach_cost * incumbent.breaches_proven),
+        optimal=incumbent.optimal,
         **totals,
     )
     record = PlanRecord(
@@ -89,7 +89,7 @@ def checked_record(inputs: Inputs, planner: Planner, standing: Standing, run: Ru
 
 def _checked(record: PlanRecord, inputs: Inputs) -> PlanRecord:
     faults = check_plan(record, inputs.source, inputs.travel)
-    if unmet := [str(fault) for fault in faults if fault.duty is None and _is_quota(fault.rule)]:
+    if unmet := [str(fault) for fault in faults if fault.duty is None and _is_side_constraint(fault.rule)]:
         bound = min(record.summary.duties_lower_bound, record.summary.duties)
         update = {"unmet_limits": tuple(unmet), "duties_lower_bound": bound, "cost_lower_bound": None, "optimal": False}
         record = record.model_copy(update={"summary": record.summary.model_copy(update=update)})
@@ -99,7 +99,7 @@ def _checked(record: PlanRecord, inputs: Inputs) -> PlanRecord:
     return record
 
 
-def _is_quota(rule: str) -> bool:
+def _is_side_constraint(rule: str) -> bool:
     return rule.startswith("types.") or rule == "depots.max_duties"
 
 

@@ -3,108 +3,121 @@
 import math
 from collections.abc import Callable
 
-from crewplan.optimize.colgen.diving import RIVAL_ROWS, Style, rival_dives
-from crewplan.optimize.colgen.generation import Crew
-from crewplan.optimize.colgen.hardening import harden
-from crewplan.optimize.colgen.improving import improve
-from crewplan.optimize.colgen.problem import COST_SHARE
+from crewplan.optimize.colgen.context import SearchContext
+from crewplan.optimize.colgen.count_minimisation import minimise_count
+from crewplan.optimize.colgen.diving import repeated_dives
+from crewplan.optimize.colgen.flow_penalties import penalise_flows
+from crewplan.optimize.colgen.lns import search_neighbourhoods
+from crewplan.optimize.colgen.params import SearchParams
 from crewplan.optimize.colgen.search import Search
 from crewplan.optimize.colgen.source import ListedSource
-from crewplan.optimize.colgen.squeezing import squeeze
-
-FEW_COLUMNS = 3000
-SMALL = 300
-ROUGH = 0.03
-NEAR = 1.003
-"""A count this near its bound, and two more, can mostly reach it without giving up cost."""
-QUICK = Style(pace=0.2, rounds=2, sweep=0.0)
-CAREFUL = Style(pace=0.05, rounds=4, sweep=2.0)
-PATIENCE = 500
-"""In rounds of generation. With a time limit, the search for what ranks first is far more patient."""
 
 
-def run_auto(searches: list[Search], crew: Crew) -> None:
-    def phase(share: float, step: Callable[[Search, Crew], object]) -> None:
-        open_, whole = [search for search in searches if not search.optimal], crew.for_share(share)
-        sizes = [search.row_count + 100 for search in open_]
+def run_auto(searches: list[Search], context: SearchContext, params: SearchParams) -> None:
+    def for_each(share: float, step: Callable[[Search, SearchContext], None]) -> None:
+        open_, whole = [search for search in searches if not search.optimal], context.for_share(share)
+        sizes = [search.row_count + params.overhead_rows for search in open_]
         for position, search in enumerate(open_):
-            if not crew.out_of_time():
+            if not context.out_of_time():
                 step(search, whole.for_share(sizes[position] / sum(sizes[position:])))
 
-    phase(0.5, _solve_if_tiny)
-    phase(0.3, lambda search, crew: search.generate(crew, 1e-2, 30))
-    phase(0.5, lambda search, crew: search.dive(crew, QUICK))
-    phase(0.2, _dive_again_if_rough)
-    phase(0.25, lambda search, crew: search.generate(crew, 5e-4, 120))
-    phase(0.45, lambda search, crew: search.dive(crew, CAREFUL))
-    phase(0.7, _bound)
-    phase(0.2, lambda search, crew: _close_if_small(search, crew, 1.0))
-    phase(0.97, _improve)
-    phase(0.5, Search.prove_left_out)
-    phase(1.0, lambda search, crew: search.close(crew, 3.0))
+    def phase(name: str, step: Callable[..., None], *arguments: object) -> None:
+        for_each(getattr(params.time_shares, name), lambda search, own: search.run(name, step, own, *arguments))
+
+    phase("tiny", _solve_if_tiny)
+    phase("rough_lp", Search.generate, params.rough_lp)
+    phase("quick_dive", Search.dive, params.diving.quick)
+    phase("second_dive", _dive_again_if_rough)
+    phase("lp", Search.generate, params.lp)
+    phase("careful_dive", Search.dive, params.diving.careful)
+    phase("bounds", _bound)
+    phase("early_closing", _close_if_small)
+    for_each(params.time_shares.improvement, _improve)
+    phase("uncovered_proof", Search.prove_uncovered)
+    phase("closing", Search.close, params.closing.effort)
 
 
-def _solve_if_tiny(search: Search, crew: Crew) -> None:
-    source = search.problem.source
-    if isinstance(source, ListedSource) and len(source.pool) <= FEW_COLUMNS:
-        search.choose_among(source.pool, crew, 2.0, whole=True)
+def _solve_if_tiny(search: Search, context: SearchContext) -> None:
+    source, params = search.problem.source, search.params.closing
+    if isinstance(source, ListedSource) and len(source.pool) <= params.tiny_columns:
+        search.solve_over(source.pool, context, params.tiny_effort, whole=True)
 
 
-def _dive_again_if_rough(search: Search, crew: Crew) -> None:
-    """A large LP takes long to settle, and gives a far better plan well before it has."""
-    if search.root.error > ROUGH:
-        search.generate(crew.for_share(0.6), 1e-3, 12)
-        search.dive(crew, QUICK)
+def _dive_again_if_rough(search: Search, context: SearchContext) -> None:
+    """A large LP takes long to settle, and gives a far better solution well before it has."""
+    params = search.params
+    if search.root.error > params.rough_error:
+        search.generate(context.for_share(params.time_shares.second_lp), params.second_lp)
+        search.dive(context, params.diving.quick)
 
 
-def _bound(search: Search, crew: Crew) -> None:
-    search.prove_left_out(crew)
+def _bound(search: Search, context: SearchContext) -> None:
+    params, shares = search.params.bounds, search.params.time_shares
+    search.prove_uncovered(context)
     if search.problem.count_first:
-        search.bound_count(crew.for_share(0.9), 40)
-        if search.count_proven or search.row_count <= SMALL:
-            _turn_to_cost(search, crew)
+        search.bound_count(context.for_share(shares.count_bound), params.attempts)
+        if search.count_proven or search.is_small:
+            _turn_to_cost(search, context)
     else:
-        search.bound_cost(crew.for_share(0.8), 40)
-        search.bound_count(crew, 3)
+        search.bound_cost(context.for_share(shares.cost_bound), params.attempts)
+        search.bound_count(context, params.count_attempts)
 
 
-def _turn_to_cost(search: Search, crew: Crew) -> None:
-    search.weigh_cost_more(crew.for_share(0.6))
-    search.bound_cost(crew, 20 if search.row_count <= SMALL else 5)
+def _turn_to_cost(search: Search, context: SearchContext) -> None:
+    if_small, if_large = search.params.bounds.cost_attempts
+    search.weigh_cost_more(context.for_share(search.params.time_shares.cost_weighting))
+    search.bound_cost(context, if_small if search.is_small else if_large)
 
 
-def _close_if_small(search: Search, crew: Crew, effort: float) -> None:
-    if search.row_count <= SMALL or isinstance(search.problem.source, ListedSource):
-        search.close(crew, effort)
+def _close_if_small(search: Search, context: SearchContext) -> None:
+    if search.is_small or isinstance(search.problem.source, ListedSource):
+        search.close(context, search.params.closing.early_effort)
 
 
-def _improve(search: Search, crew: Crew) -> None:
-    patience = 4 * PATIENCE if math.isinf(crew.deadline.at) else 40 * PATIENCE
+def _improve(search: Search, context: SearchContext) -> None:
+    params, shares = search.params, search.params.time_shares
+    patience = params.patience.first if math.isinf(context.deadline.at) else params.patience.first_timed
     if not search.problem.count_first:
         # The LP has gained the columns that only exact pricing finds.
-        for chosen in rival_dives(search.root, crew.for_share(0.35), CAREFUL, 2):
-            search.offer(chosen, "diving")
-        improve(search, crew, patience)
+        diving = context.for_share(shares.dives_for_cost)
+        search.run("repeated_dives", _dive_repeatedly, diving, params.diving.repeats_for_cost)
+        search.run("lns", search_neighbourhoods, context, patience)
         return
-    if (search.left_out and not search.left_out_proven) or search.problem.rank(search.best).shortfall:
-        improve(search, crew.for_share(0.6), patience)
+    if (search.uncovered and not search.uncovered_proven) or search.violation:
+        search.run("lns", search_neighbourhoods, context.for_share(shares.feasibility_lns), patience)
     if not search.count_proven:
-        _save_columns(search, crew, patience)
-        _turn_to_cost(search, crew.for_share(0.3))
-    improve(search, crew, 2 * PATIENCE)
+        _save_columns(search, context, patience)
+        search.run("bounds", _turn_to_cost, context.for_share(shares.late_cost_bound))
+    search.run("lns", search_neighbourhoods, context, params.patience.second)
 
 
-def _save_columns(search: Search, crew: Crew, patience: float) -> None:
+def _dive_repeatedly(search: Search, context: SearchContext, repeats: int) -> None:
+    for chosen in repeated_dives(search.root, context, search.params.diving.careful, repeats):
+        search.offer(chosen, "diving")
+        if search.problem.count_first and search.count_proven:
+            return
+
+
+def _save_columns(search: Search, context: SearchContext, patience: float) -> None:
     """The means that cost least come first."""
-    if len(search.best) + search.left_out <= NEAR * search.fewest + 2:
-        for chosen in rival_dives(search.root, crew.for_share(0.4), CAREFUL, 8):
-            search.offer(chosen, "diving")
-            if search.count_proven:
-                return
-        squeeze(search, crew.for_share(0.4), 2 * PATIENCE, COST_SHARE)
-    count = len(search.best)
-    if not search.count_proven and search.row_count <= RIVAL_ROWS and not len(search.problem.quotas):
-        harden(search, crew.for_share(0.85), patience / 3, COST_SHARE / 10)
-    # Squeezing adds little to what hardening gains.
-    if not search.count_proven and len(search.best) == count:
-        squeeze(search, crew.for_share(0.88), patience, COST_SHARE / 10)
+    params, shares = search.params, search.params.time_shares
+    factor, margin = params.near_count
+    if search.count <= factor * search.count_bound + margin:
+        diving = context.for_share(shares.dives_for_count)
+        search.run("repeated_dives", _dive_repeatedly, diving, params.diving.repeats_for_count)
+        if search.count_proven:
+            return
+        gently = context.for_share(shares.gentle_count_minimisation)
+        search.run("count_minimisation", minimise_count, gently, params.patience.second, params.master.cost_share)
+    columns, cost_share = len(search.incumbent), params.saving_cost_share
+    if not (search.count_proven or search.row_count > params.penalties.max_rows or len(search.problem.sides)):
+        rounds = patience / params.patience.penalty_round
+        search.run("flow_penalties", penalise_flows, context.for_share(shares.flow_penalties), rounds, cost_share)
+    # Count minimisation adds little to what the flow penalties gain.
+    if not search.count_proven and len(search.incumbent) == columns:
+        minimising = context.for_share(shares.count_minimisation)
+        search.run("count_minimisation", minimise_count, minimising, patience, cost_share)
+
+
+PATIENCE = None
+"""Unused; goes with `favours.py`."""

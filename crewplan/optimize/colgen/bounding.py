@@ -1,4 +1,4 @@
-"""Proven bounds from any duals.
+"""Lagrangian bounds, which hold for any duals.
 
 A solution's value is the dual objective plus its columns' reduced costs. Its columns are disjoint, so each is charged
 to a different row, and their reduced costs add up to no less than the lowest floors of as many rows.
@@ -11,22 +11,22 @@ from functools import partial
 
 import numpy as np
 
-from crewplan.optimize.colgen.generation import Crew, converge, generate_adaptively
-from crewplan.optimize.colgen.master import FIRM, Master
+from crewplan.optimize.colgen.context import SearchContext
+from crewplan.optimize.colgen.generation import converge, generate_adaptively
+from crewplan.optimize.colgen.master import Master
+from crewplan.optimize.colgen.params.lp import Convergence, DualRepairParams, ExactPricingParams
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.problem import Objective
 from crewplan.optimize.colgen.source import Certificate, Prices
 from crewplan.optimize.columns import Flags, Floats
 
 SAFETY = 1e-6
-GLOP_ROWS = 250
-"""Up to here GLOP's exact duals are worth their time."""
-MOST_EFFORT = 4
+"""Taken off each bound, against rounding errors."""
 
 
 @dataclass(frozen=True)
-class Proof:
-    """Speaks of the solutions that keep the quotas and leave out no more rows than the best one known."""
+class DualBound:
+    """Speaks of the solutions that keep the side constraints and leave no more rows uncovered than the incumbent."""
 
     objective: Objective
     prices: Prices
@@ -35,11 +35,11 @@ class Proof:
     """`losses[n]` is the least that the reduced costs of `n` columns add up to."""
 
     @staticmethod
-    def of(master: Master, certificate: Certificate, optional: Flags, left_out: int) -> "Proof":
-        # A row that is left out counts as a column, and costs nothing.
-        savings = np.sort(np.minimum(master.objective.per_column - master.duals[optional], 0))[:left_out].sum()
+    def of(master: Master, certificate: Certificate, optional: Flags, uncovered: int) -> "DualBound":
+        # An uncovered row counts as a column, and costs nothing.
+        savings = np.sort(np.minimum(master.objective.per_column - master.duals[optional], 0))[:uncovered].sum()
         losses = np.concatenate(([0.0], np.cumsum(np.sort(np.minimum(certificate.floors, 0)))))
-        return Proof(master.objective, master.prices, master.value + float(savings) - SAFETY, losses)
+        return DualBound(master.objective, master.prices, master.value + float(savings) - SAFETY, losses)
 
     def least_value(self, most_columns: int) -> float:
         return self.base + float(self.losses[min(most_columns, len(self.losses) - 1)])
@@ -47,7 +47,7 @@ class Proof:
     def least_cost(self, most_columns: int) -> float:
         return (self.least_value(most_columns) - self.objective.per_column * most_columns) / self.objective.weight
 
-    def fewest(self) -> int:
+    def least_count(self) -> int:
         """For the objective that counts."""
         possible = np.arange(len(self.losses)) >= self.base + self.losses
         return int(np.argmax(possible)) if possible.any() else math.ceil(self.base + self.losses[-1])
@@ -57,39 +57,47 @@ class Proof:
         return value - self.least_value(most_columns) + SAFETY
 
 
-def proofs(master: Master, crew: Crew, optional: Flags, left_out: int, attempts: int) -> Iterator[Proof]:
+def dual_bounds(
+    master: Master, context: SearchContext, optional: Flags, uncovered: int, attempts: int
+) -> Iterator[DualBound]:
     """Exact pricing beside further generation. Ends after `attempts`, or when the bound no longer rises."""
-    converge(master, crew.for_share(0.4), min(3e-4, 0.1 / max(master.amounts.sum(), 1)), 50)
-    tuning, mended = _Tuning(), None
+    params = master.params.bounds
+    tolerance = min(params.lp.tolerance, params.lp_drift / max(master.primal.sum(), 1))
+    until = Convergence(tolerance=tolerance, max_rounds=params.lp.max_rounds)
+    converge(master, context.for_share(master.params.time_shares.bound_lp), until)
+    control, repaired = _PricingControl(params.pricing, params.pricing.slack), None
     for attempt in range(attempts):
-        if crew.out_of_time() or tuning.exhausted:
+        if context.out_of_time() or control.exhausted:
             return
-        priced = mended or _settled(master, crew, by_glop=master.row_count <= GLOP_ROWS and attempt % 2 == 1)
-        count = max(math.ceil(priced.amounts.sum()), 1)
-        priced.duals = _without_noise(priced.duals, count * tuning.slack(count))
-        certify = partial(master.source.certify, priced.prices, tuning.effort, tuning.slack(count), crew.deadline)
-        certificate = crew.alongside(certify, partial(_generate_some, master, crew.solo()))
-        proof = Proof.of(priced, certificate, optional, left_out)
+        priced = repaired or _fitted(master, context, by_glop=master.row_count <= params.glop_rows and attempt % 2 == 1)
+        count = max(math.ceil(priced.primal.sum()), 1)
+        slack = control.slack(count)
+        priced.duals = _without_noise(priced.duals, count * slack, params.dual_repair)
+        certify = partial(master.source.certify, priced.prices, control.effort, slack, context.deadline)
+        certificate = context.alongside(certify, partial(_generate_some, master, context.spawn()))
+        bound = DualBound.of(priced, certificate, optional, uncovered)
         master.add(certificate.found)
-        yield proof
-        tuning.learn(proof, certificate, count)
-        master.solve(crew.seed(), master.rho)
-        mended = _mended(priced, certificate.found, proof.base - proof.least_value(count), count)
+        yield bound
+        control.learn(bound, certificate, count)
+        master.solve(context.seed(), master.rho)
+        repaired = _repaired(priced, certificate.found, bound.base - bound.least_value(count), count)
 
 
-def _settled(master: Master, crew: Crew, by_glop: bool) -> Master:
+def _fitted(master: Master, context: SearchContext, by_glop: bool) -> Master:
     """A copy whose duals fit the pool closely."""
-    if not (by_glop and master.solve_exactly(crew.deadline)):
-        master.solve(crew.seed(), min(master.rho, 2 * FIRM), updates=3, sweeps=30)
+    params = master.params.bounds
+    if not (by_glop and master.solve_exactly(context.deadline)):
+        master.solve(context.seed(), min(master.rho, params.fitting_rho), params.fitting_updates, params.fitting_sweeps)
     return master.copy()
 
 
-def _mended(priced: Master, found: Pool, loss: float, count: int) -> Master | None:
+def _repaired(priced: Master, found: Pool, loss: float, count: int) -> Master | None:
     """The same duals, lowered on the few rows that most of the columns found share; None if that gains little.
 
     Fresh duals would fit those columns too, but might rise elsewhere and open as many new holes.
     """
-    if loss < 0.02 * count or not len(found):
+    params = priced.params.bounds.dual_repair
+    if loss < params.least_loss * count or not len(found):
         return None
     duals, prices = priced.duals.copy(), priced.prices
     excess = -prices.reduced_costs(found)
@@ -97,16 +105,17 @@ def _mended(priced: Master, found: Pool, loss: float, count: int) -> Master | No
     for column in np.argsort(-excess, kind="stable"):
         rows = found[column]
         left = excess[column] - (priced.duals[rows] - duals[rows]).sum()
-        for row in rows[np.argsort(-blame[rows], kind="stable")] if left > 1e-3 else ():
+        for row in rows[np.argsort(-blame[rows], kind="stable")] if left > params.ignored_violation else ():
             cut = min(left, duals[row])
             duals[row], left = duals[row] - cut, left - cut
     paid = (priced.duals - duals).sum()
-    return replace(priced, duals=duals) if 0 < paid < loss / 4 and excess.max() > 0.15 else None
+    pays = 0 < paid < params.max_price * loss and excess.max() > params.least_violation
+    return replace(priced, duals=duals) if pays else None
 
 
-def _without_noise(duals: Floats, allowance: float) -> Floats:
+def _without_noise(duals: Floats, allowance: float, params: DualRepairParams) -> Floats:
     """Where few rows matter, zero the smallest duals up to `allowance`: they keep labels from dominating."""
-    if np.median(duals) > 1e-3:
+    if np.median(duals) > params.sparse_median:
         return duals
     order = np.argsort(duals, kind="stable")
     cleaned = duals.copy()
@@ -114,38 +123,42 @@ def _without_noise(duals: Floats, allowance: float) -> Floats:
     return cleaned
 
 
-def _generate_some(master: Master, crew: Crew) -> None:
-    for _ in range(3):
-        if not crew.out_of_time():
-            generate_adaptively(master, crew)
+def _generate_some(master: Master, context: SearchContext) -> None:
+    for _ in range(master.params.bounds.rounds_alongside):
+        if not context.out_of_time():
+            generate_adaptively(master, context)
 
 
 @dataclass
-class _Tuning:
+class _PricingControl:
     """How hard exact pricing works, and how much it is asked to prove."""
 
+    params: ExactPricingParams
+    wanted_slack: float
     effort: int = 0
-    wanted_slack: float = 1e-3
     best: float = -math.inf
     idle: int = 0
 
     @property
     def exhausted(self) -> bool:
-        return self.idle >= 8
+        return self.idle >= self.params.patience
 
     def slack(self, count: int) -> float:
-        # Without some slack the pricer would chase the countless columns whose reduced cost is zero.
-        return max(4e-5, min(0.2 / count, 2e-4), self.wanted_slack)
+        params = self.params
+        return max(params.min_slack, min(params.free_loss / count, params.free_slack), self.wanted_slack)
 
-    def learn(self, proof: Proof, certificate: Certificate, count: int) -> None:
-        value, slack = proof.least_value(count), self.slack(count)
-        found = np.sort(proof.prices.reduced_costs(certificate.found))[:count]
-        swamped = not certificate.exact and value - proof.base < 1.5 * found.sum() - 1.5 * slack * count
-        self.idle = 0 if value > self.best + 1e-4 * count else self.idle + (3 if swamped and self.effort > 1 else 1)
+    def learn(self, bound: DualBound, certificate: Certificate, count: int) -> None:
+        params, value, slack = self.params, bound.least_value(count), self.slack(count)
+        found = np.sort(bound.prices.reduced_costs(certificate.found))[:count]
+        explained = params.swamped_ratio * found.sum() - params.swamped_ratio * slack * count
+        swamped, high = not certificate.exact and value - bound.base < explained, self.effort >= params.high_effort
+        idleness = params.swamped_idleness if swamped and high else 1
+        self.idle = 0 if value > self.best + params.least_gain * count else self.idle + idleness
         self.best = max(self.best, value)
         if swamped:
             # A lesser claim that can be proven is worth more than a greater one that cannot.
-            self.wanted_slack = (proof.base - self.best) / count * (0.6 if self.effort > 1 else 0.03)
-            self.effort = min(self.effort + 1, MOST_EFFORT)
+            self.wanted_slack = (bound.base - self.best) / count * params.swamped_slack[high]
+            self.effort = min(self.effort + 1, params.max_effort)
         else:
-            self.wanted_slack = max(slack / 3 * (slack > 4e-3), min(-found.min(initial=0.0) / 10, 1e-3))
+            narrowed = slack / params.narrowing if slack > params.wide_slack else 0.0
+            self.wanted_slack = max(narrowed, min(-found.min(initial=0.0) / params.found_per_slack, params.slack))

@@ -1,7 +1,7 @@
 """The fast master's kernel: an augmented Lagrangian of the LP, minimised by coordinate descent over the columns.
 
 With `u = y + rho * (1 - Ax)`, a column's gradient is its reduced cost under the clipped `u`, and a step on it updates
-`u` in place. Clipping at `ceiling` stands for an artificial column of that cost in each row.
+`u` in place. Clipping it from above stands for an artificial column of that cost in each row.
 """
 
 import numpy as np
@@ -10,9 +10,6 @@ from crewplan.common.jit import jit
 from crewplan.optimize.colgen.pool import Rows
 from crewplan.optimize.columns import Floats, Ints
 
-NEARLY_ACTIVE = 0.67
-"""Sweeps skip the unused columns whose reduced cost is above this many times `rho`."""
-
 
 @jit
 def descend(
@@ -20,51 +17,51 @@ def descend(
     rows: Rows,
     costs: Floats,
     kinds: Ints,
-    amounts: Floats,
+    primal: Floats,
     duals: Floats,
-    floor: float,
-    ceiling: Floats,
-    quota_matrix: Floats,
-    quota_least: Floats,
-    quota_duals: Floats,
-    quota_ceiling: float,
+    artificial_costs: Floats,
+    side_matrix: Floats,
+    side_least: Floats,
+    side_duals: Floats,
+    side_artificial_cost: float,
     rho: float,
     updates: int,
     sweeps: int,
+    nearly_active: float,
+    side_step_rows: float,
     seed: int,
 ) -> float:
-    """Improve `amounts`, `duals` and `quota_duals` in place. Returns the mean error of a row's cover."""
-    count, quota_count = len(costs), len(quota_least)
-    slack, quota_slack = np.ones(len(duals)), quota_least.copy()
+    """Improve `primal`, `duals` and `side_duals` in place. Returns the mean error of a row's cover."""
+    count, side_count = len(costs), len(side_least)
+    slack, side_slack = np.ones(len(duals)), side_least.copy()
     for column in range(count):
-        if amounts[column] > 0:
+        if primal[column] > 0:
             for entry in range(starts[column], starts[column + 1]):
-                slack[rows[entry]] -= amounts[column]
-            for quota in range(quota_count):
-                quota_slack[quota] -= quota_matrix[quota, kinds[column]] * amounts[column]
-    # A quota's row touches every column, so it gets a gentler penalty.
-    quota_rho = rho * min(1.0, 30.0 / len(duals))
-    trial, quota_trial = duals + rho * slack, quota_duals + quota_rho * quota_slack
+                slack[rows[entry]] -= primal[column]
+            for side in range(side_count):
+                side_slack[side] -= side_matrix[side, kinds[column]] * primal[column]
+    side_rho = rho * min(1.0, side_step_rows / len(duals))
+    trial, side_trial = duals + rho * slack, side_duals + side_rho * side_slack
     clipped = np.empty(len(duals))
     active, ends = np.empty(count, np.int64), np.zeros(count + 1, np.uint32)
     active_rows = np.empty(len(rows), np.uint32)
-    active_costs, active_amounts = np.empty(count), np.empty(count)
+    active_costs, active_primal = np.empty(count), np.empty(count)
     state, error, size = np.uint64(seed) | np.uint64(1), 0.0, 0
 
     for update in range(updates):
         for row in range(len(duals)):
-            clipped[row] = min(max(trial[row], floor), ceiling[row])
+            clipped[row] = min(max(trial[row], 0.0), artificial_costs[row])
         if update % 2 == 0:
             size = 0
             for column in range(count):
                 reduced = -1.0
-                if amounts[column] == 0:
+                if primal[column] == 0:
                     reduced = costs[column]
                     for entry in range(starts[column], starts[column + 1]):
                         reduced -= clipped[np.uint32(rows[np.uint64(entry)])]
-                    for quota in range(quota_count):
-                        reduced -= quota_matrix[quota, kinds[column]] * quota_duals[quota]
-                if reduced < NEARLY_ACTIVE * rho:
+                    for side in range(side_count):
+                        reduced -= side_matrix[side, kinds[column]] * side_duals[side]
+                if reduced < nearly_active * rho:
                     state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
                     other = ((state >> np.uint64(32)) * np.uint64(size + 1)) >> np.uint64(32)
                     active[size] = active[other]
@@ -77,7 +74,7 @@ def descend(
                     active_rows[at] = rows[np.uint64(entry)]
                     at += np.uint32(1)
                 ends[position + 1] = at
-                active_costs[position], active_amounts[position] = costs[column], amounts[column]
+                active_costs[position], active_primal[position] = costs[column], primal[column]
 
         for _ in range(sweeps):
             for position in range(size):
@@ -85,22 +82,22 @@ def descend(
                 gradient, curvature = active_costs[position], rho * (last - first)
                 for entry in range(first, last):
                     gradient -= clipped[active_rows[entry]]
-                for quota in range(quota_count):
-                    share = quota_matrix[quota, kinds[active[position]]]
-                    gradient -= share * min(max(quota_trial[quota], 0.0), quota_ceiling)
-                    curvature += quota_rho * share * share
-                step = max(-gradient / curvature, -active_amounts[position])
+                for side in range(side_count):
+                    share = side_matrix[side, kinds[active[position]]]
+                    gradient -= share * min(max(side_trial[side], 0.0), side_artificial_cost)
+                    curvature += side_rho * share * share
+                step = max(-gradient / curvature, -active_primal[position])
                 if step == 0:
                     continue
-                active_amounts[position] += step
+                active_primal[position] += step
                 for entry in range(first, last):
                     at = active_rows[entry]
                     trial[at] -= rho * step
-                    clipped[at] = min(max(trial[at], floor), ceiling[at])
-                for quota in range(quota_count):
-                    quota_trial[quota] -= quota_rho * step * quota_matrix[quota, kinds[active[position]]]
+                    clipped[at] = min(max(trial[at], 0.0), artificial_costs[at])
+                for side in range(side_count):
+                    side_trial[side] -= side_rho * step * side_matrix[side, kinds[active[position]]]
         for position in range(size):
-            amounts[active[position]] = active_amounts[position]
+            primal[active[position]] = active_primal[position]
 
         error = 0.0
         for row in range(len(duals)):
@@ -108,8 +105,8 @@ def descend(
             error += abs(move)
             trial[row] += move
             duals[row] = clipped[row]
-        for quota in range(quota_count):
-            move = min(max(quota_trial[quota], 0.0), quota_ceiling) - quota_duals[quota]
-            quota_trial[quota] += move
-            quota_duals[quota] += move
+        for side in range(side_count):
+            move = min(max(side_trial[side], 0.0), side_artificial_cost) - side_duals[side]
+            side_trial[side] += move
+            side_duals[side] += move
     return error / (rho * len(duals))

@@ -1,8 +1,8 @@
-"""From a fractional solution to a partition.
+"""Diving by follow-on fixing: from a fractional solution to a partition.
 
-Whole columns are seldom near 1 in a large LP, but pairs of consecutive rows often are. The dive binds such pairs, takes
+Whole columns are seldom near 1 in a large LP, but the flows of follow-on pairs often are. The dive fixes such pairs and
 the columns that do reach 1, and generates columns for what is left. It sweeps from the first rows to the last: then
-each choice is made while all that follows can still adapt, which loses less than settling the surest pairs first.
+each choice is made while all that follows can still adapt, which loses less than fixing the surest pairs first.
 """
 
 import math
@@ -14,116 +14,102 @@ from functools import partial
 import numpy as np
 
 from crewplan.common.jit import jit
-from crewplan.optimize.colgen.chains import Chains
-from crewplan.optimize.colgen.generation import Crew, converge, generate
+from crewplan.optimize.colgen.context import SearchContext
+from crewplan.optimize.colgen.follow_ons import FollowOnFixings
+from crewplan.optimize.colgen.generation import converge, generate
 from crewplan.optimize.colgen.master import Master
+from crewplan.optimize.colgen.params.heuristics import DiveParams, DiveStrategy
 from crewplan.optimize.colgen.pool import Pool, Rows
 from crewplan.optimize.columns import Flags, Floats, Ints
 
-SURE = 0.9
-RIVAL_ROWS = 5000
 
-
-@dataclass(frozen=True)
-class Style:
-    pace: float
-    """The share of the open pairs that a step binds."""
-    rounds: int
-    """Rounds of generation after each step."""
-    sweep: float = 10.0
-    """How much flow the first pair may lack, and still go before the last."""
-    sure: float = SURE
-    """A pair with this flow is bound wherever it lies."""
-    margin: float = 0.03
-    """Allowed above the cutoff, since the value of an LP that is not fully priced may still fall."""
-
-
-def dive(master: Master, crew: Crew, style: Style, cutoff: float = math.inf) -> Pool | None:
+def dive(master: Master, context: SearchContext, strategy: DiveStrategy, cutoff: float = math.inf) -> Pool | None:
     """Disjoint columns that cover all rows, or nearly. None once the LP's value passes `cutoff`."""
-    chains, taken, spent = Chains(master.row_count), [], 0.0
-    master, pace, first_rows = master.copy(), style.pace, master.row_count
-    master.solve(crew.seed())
+    fixings, taken, spent = FollowOnFixings(master.row_count), [], 0.0
+    master, pace, first_rows = master.copy(), strategy.pace, master.row_count
+    master.solve(context.seed())
     while True:
         began = time.monotonic()
-        whole, joins = _decide(master, style, pace, chains.first / first_rows, crew.deadline.passed)
-        if len(whole) + len(joins) == 0:
+        whole, fixed_pairs = _decide(master, strategy, pace, fixings.first / first_rows, context.deadline.passed)
+        if len(whole) + len(fixed_pairs) == 0:
             break
         chosen = master.pool.take(whole)
-        taken.append(chains.expanded(chosen))
+        taken.append(fixings.expanded(chosen))
         spent += master.objective.of(chosen).sum()
         kept = np.ones(master.row_count, np.bool_)
         kept[chosen.rows] = False
         if not kept.any():
             break
-        chains.restrict(kept, joins)
-        master = master.restricted(kept, joins, master.quotas.after(chosen))
+        fixings.restrict(kept, fixed_pairs)
+        master = master.restricted(kept, fixed_pairs, master.sides.after(chosen))
         master.add(master.source.alone())
-        for _ in range(0 if crew.out_of_time() else style.rounds):
-            generate(master, crew)
-        master.solve(crew.seed())
-        if spent + master.value > cutoff + style.margin:
+        for _ in range(0 if context.out_of_time() else strategy.rounds):
+            generate(master, context)
+        master.solve(context.seed())
+        if spent + master.value > cutoff + strategy.margin:
             return None
-        pace = _affordable_pace(style.pace, time.monotonic() - began, crew)
+        pace = _affordable_pace(strategy.pace, time.monotonic() - began, context, master.params.diving)
     return Pool.of(taken)
 
 
-def rival_dives(master: Master, crew: Crew, style: Style, most: int) -> Iterator[Pool]:
-    """One on each thread at a time, until about `most` are done or time runs out.
-
-    There are none for a large problem: its luck evens out, and windows use the time better.
-    """
-    for _ in range(-(-most // crew.threads) if master.row_count <= RIVAL_ROWS else 0):
-        if not crew.out_of_time():
-            yield from filter(None, crew.run([partial(dive, master, crew.solo(), style) for _ in range(crew.threads)]))
+def repeated_dives(master: Master, context: SearchContext, strategy: DiveStrategy, most: int) -> Iterator[Pool]:
+    """One on each thread at a time, until about `most` are done or time runs out. None for a large problem."""
+    for _ in range(-(-most // context.threads) if master.row_count <= master.params.diving.repeat_rows else 0):
+        if not context.out_of_time():
+            jobs = [partial(dive, master, context.spawn(), strategy) for _ in range(context.threads)]
+            yield from filter(None, context.run(jobs))
 
 
-def bound_around(master: Master, chains: Chains, rows: Flags, crew: Crew) -> Master:
-    """A dive that binds only the pairs into and out of `rows`, one doubtful pair at a time. `chains` keeps track."""
-    marked = np.zeros(len(chains.next), np.bool_)
-    marked[chains.first[rows]] = marked[chains.last[rows]] = True
-    master = master.copy()
-    while not crew.out_of_time():
+def fix_around(master: Master, fixings: FollowOnFixings, rows: Flags, context: SearchContext) -> Master:
+    """A dive that fixes only the pairs into and out of `rows`, one fractional pair at a time, and notes them."""
+    marked = np.zeros(len(fixings.next), np.bool_)
+    marked[fixings.first[rows]] = marked[fixings.last[rows]] = True
+    master, params = master.copy(), master.params.penalties.trials
+    while not context.out_of_time():
         support = _Support.of(master)
-        touching = marked[chains.last[support.firsts]] | marked[chains.first[support.seconds]]
-        ranked = np.flatnonzero(touching & (support.flows > 0.3))
+        touching = marked[fixings.last[support.firsts]] | marked[fixings.first[support.seconds]]
+        ranked = np.flatnonzero(touching & (support.flows > params.least_flow))
         if len(ranked) == 0:
             break
         ranked = ranked[np.argsort(-support.flows[ranked], kind="stable")]
-        joins, everything = support.settle(ranked, 1, 0.95, math.inf)[1], np.ones(master.row_count, np.bool_)
-        chains.restrict(everything, joins)
-        master = master.restricted(everything, joins, master.quotas)
+        fixed_pairs = support.select(ranked, 1, params.sure_flow, math.inf)[1]
+        everything = np.ones(master.row_count, np.bool_)
+        fixings.restrict(everything, fixed_pairs)
+        master = master.restricted(everything, fixed_pairs, master.sides)
         master.add(master.source.alone())
-        for _ in range(2):
-            generate(master, crew, updates=20)
-    converge(master, crew, 2e-4, 30)
+        for _ in range(params.fixing_rounds):
+            generate(master, context, updates=params.fixing_updates)
+    converge(master, context, params.fixed_lp)
     return master
 
 
-def _affordable_pace(pace: float, step_seconds: float, crew: Crew) -> float:
+def _affordable_pace(pace: float, step_seconds: float, context: SearchContext, params: DiveParams) -> float:
     """Steps shrink with the rows, so all the rest take about `1 / pace` times this one, and some more."""
-    needed = 2 * step_seconds / max(crew.deadline.remaining, 1e-3)
+    needed = params.time_margin * step_seconds / max(context.deadline.remaining, 1e-3)
     if needed > pace:
-        crew.pressed.set()
-    return min(max(pace, needed), 0.5)
+        context.cut_short.set()
+    return min(max(pace, needed), params.max_pace)
 
 
-def _decide(master: Master, style: Style, pace: float, positions: Floats, at_once: bool) -> tuple[Ints, Ints]:
+def _decide(master: Master, strategy: DiveStrategy, pace: float, positions: Floats, at_once: bool) -> tuple[Ints, Ints]:
     support = _Support.of(master)
-    flows = support.flows
-    merit = np.where(flows > 0.1, flows - style.sweep * positions[support.seconds], flows - 2 * style.sweep - 1)
-    ranked = np.argsort(-np.where(flows >= style.sure, 2 + flows, merit), kind="stable")
-    wanted = max(int(pace * (master.row_count - support.amounts.sum())), 2)
-    return support.settle(ranked, wanted, style.sure, 0.0 if at_once else SURE)
+    flows, sweep, params = support.flows, strategy.sweep, master.params.diving
+    # Sure pairs come first and weak ones last, wherever they lie.
+    merit = np.where(flows > params.weak_flow, flows - sweep * positions[support.seconds], flows - 2 * sweep - 1)
+    ranked = np.argsort(-np.where(flows >= strategy.sure_flow, 2 + flows, merit), kind="stable")
+    wanted = max(int(pace * (master.row_count - support.primal.sum())), params.least_pairs)
+    return support.select(ranked, wanted, strategy.sure_flow, 0.0 if at_once else params.sure_column)
 
 
 @dataclass(frozen=True)
 class _Support:
     """The columns that the LP uses, the largest first, and the flow on their pairs."""
 
+    params: DiveParams
     row_count: int
     used: Ints
     columns: Pool
-    amounts: Floats
+    primal: Floats
     firsts: Ints
     seconds: Ints
     flows: Floats
@@ -131,33 +117,35 @@ class _Support:
     @staticmethod
     def of(master: Master) -> "_Support":
         row_count = master.row_count
-        used = np.flatnonzero(master.amounts > 1e-4)
-        used = used[np.argsort(-master.amounts[used], kind="stable")]
-        columns, amounts = master.pool.take(used), master.amounts[used]
-        passes, passers = columns.pairs()
-        pairs, which = np.unique(passes @ [row_count, 1], return_inverse=True)
+        used = np.flatnonzero(master.primal > master.params.diving.support)
+        used = used[np.argsort(-master.primal[used], kind="stable")]
+        columns, primal = master.pool.take(used), master.primal[used]
+        held, holders = columns.pairs()
+        pairs, which = np.unique(held @ [row_count, 1], return_inverse=True)
         firsts, seconds = np.divmod(pairs, row_count)
-        cover = np.maximum(np.bincount(columns.rows, amounts[columns.owners], row_count), 1.0)
-        flows = np.bincount(which, amounts[passers], len(pairs)) / np.maximum(cover[firsts], cover[seconds])
-        return _Support(row_count, used, columns, amounts, firsts, seconds, flows)
+        cover = np.maximum(np.bincount(columns.rows, primal[columns.owners], row_count), 1.0)
+        flows = np.bincount(which, primal[holders], len(pairs)) / np.maximum(cover[firsts], cover[seconds])
+        return _Support(master.params.diving, row_count, used, columns, primal, firsts, seconds, flows)
 
-    def settle(self, ranked: Ints, wanted: int, sure_pair: float, sure_column: float) -> tuple[Ints, Ints]:
-        """The master's columns to take, and those of the `ranked` pairs to bind."""
-        rows = self.columns.rows
+    def select(self, ranked: Ints, wanted: int, sure_pair: float, sure_column: float) -> tuple[Ints, Ints]:
+        """The master's columns to fix, and those of the `ranked` pairs to fix."""
+        columns, rows = self.columns, self.columns.rows
         by_row = np.argsort(rows, kind="stable")
         row_starts = np.searchsorted(rows[by_row], np.arange(self.row_count + 1))
-        whole, joins = _settle(
-            *(self.columns.starts, rows, self.amounts, row_starts, by_row, self.columns.owners),
+        whole, fixed_pairs = _select(
+            *(columns.starts, rows, columns.predecessors, self.primal, row_starts, by_row, columns.owners),
             *(self.firsts[ranked], self.seconds[ranked], self.flows[ranked], wanted, sure_pair, sure_column),
+            *(self.params.least_flow, self.params.surviving_flow),
         )
-        return self.used[whole], joins
+        return self.used[whole], fixed_pairs
 
 
 @jit
-def _settle(
+def _select(
     starts: Ints,
     rows: Rows,
-    amounts: Floats,
+    predecessors: Rows,
+    primal: Floats,
     row_starts: Ints,
     by_row: Ints,
     owners: Ints,
@@ -167,13 +155,16 @@ def _settle(
     wanted: int,
     sure_pair: float,
     sure_column: float,
+    least_flow: float,
+    surviving_flow: float,
 ) -> tuple[Ints, Ints]:
-    """Choose columns to take and pairs to bind, so that each bound chain still lies in a column of the solution."""
-    alive, gone = np.ones(len(amounts), np.bool_), np.zeros(len(row_starts) - 1, np.bool_)
-    whole, joins = np.empty(len(amounts), np.int64), np.empty((len(flows), 2), np.int64)
-    whole_count = join_count = 0
-    for column in range(len(amounts)):
-        if amounts[column] < sure_column and (whole_count or (len(flows) and flows.max() > 0.05)):
+    """Choose columns and pairs to fix, so that each path of fixed pairs still lies in a column of the solution."""
+    alive, gone = np.ones(len(primal), np.bool_), np.zeros(len(row_starts) - 1, np.bool_)
+    whole, fixed_pairs = np.empty(len(primal), np.int64), np.empty((len(flows), 2), np.int64)
+    last_held = np.full(len(primal), -1)  # by column, the latest pair that it was seen to hold
+    whole_count = pair_count = 0
+    for column in range(len(primal)):
+        if primal[column] < sure_column and (whole_count or (len(flows) and flows.max() > least_flow)):
             break
         if alive[column]:
             whole[whole_count] = column
@@ -184,23 +175,20 @@ def _settle(
                     alive[owners[entry]] = False
     for pair in range(len(flows)):
         first, second = firsts[pair], seconds[pair]
-        if flows[pair] < sure_pair and join_count >= wanted:
+        if flows[pair] < sure_pair and pair_count >= wanted:
             break
-        if gone[first] or gone[second] or flows[pair] <= 0.05:
+        if gone[first] or gone[second] or flows[pair] <= least_flow:
             continue
         left = 0.0
-        for entry in by_row[row_starts[first] : row_starts[first + 1]]:
-            column = owners[entry]
-            if alive[column] and entry + 1 < starts[column + 1] and rows[entry + 1] == second:
-                left += amounts[column]
-        if left < 0.7 * flows[pair]:
-            continue
-        for entry in by_row[row_starts[first] : row_starts[first + 1]]:
-            if entry + 1 == starts[owners[entry] + 1] or rows[entry + 1] != second:
-                alive[owners[entry]] = False
         for entry in by_row[row_starts[second] : row_starts[second + 1]]:
-            if entry == starts[owners[entry]] or rows[entry - 1] != first:
-                alive[owners[entry]] = False
-        joins[join_count, 0], joins[join_count, 1] = first, second
-        join_count += 1
-    return whole[:whole_count], joins[:join_count]
+            if alive[owners[entry]] and predecessors[entry] == first:
+                left += primal[owners[entry]]
+                last_held[owners[entry]] = pair
+        if left < surviving_flow * flows[pair]:
+            continue
+        for row in (first, second):
+            for entry in by_row[row_starts[row] : row_starts[row + 1]]:
+                alive[owners[entry]] = last_held[owners[entry]] == pair
+        fixed_pairs[pair_count, 0], fixed_pairs[pair_count, 1] = first, second
+        pair_count += 1
+    return whole[:whole_count], fixed_pairs[:pair_count]

@@ -6,39 +6,40 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from crewplan.common.deadline import Deadline
-from crewplan.optimize.colgen.chains import followed_to_the_end
 from crewplan.optimize.colgen.descent import descend
+from crewplan.optimize.colgen.follow_ons import followed_to_the_end
+from crewplan.optimize.colgen.params import SearchParams
 from crewplan.optimize.colgen.pool import Pool
-from crewplan.optimize.colgen.problem import Objective, Quotas
+from crewplan.optimize.colgen.problem import Objective, SideConstraints
 from crewplan.optimize.colgen.source import ColumnSource, Prices
 from crewplan.optimize.columns import Columns, Flags, Floats, Ints
 from crewplan.optimize.glop import solve_relaxation
-
-COLUMNS_PER_ROW = 8
-UNCOVERED = 6.0
-"""What the LP pays for leaving a row out, or for missing a quota by one."""
-GENTLE, FIRM, BOLD = 0.005, 0.015, 0.15
-"""Step sizes for the duals. Gentle ones steady the generation of columns; firm ones make the cover exact sooner."""
 
 
 @dataclass
 class Master:
     source: ColumnSource
     objective: Objective
-    quotas: Quotas
+    sides: SideConstraints
     duals: Floats
-    ceiling: Floats
-    """The price of leaving each row out."""
-    quota_duals: Floats
+    artificial_costs: Floats
+    """The price of leaving each row uncovered."""
+    side_duals: Floats
+    params: SearchParams
+    rho: float
+    """The dual step, which generation adapts."""
     pool: Pool = field(default_factory=Pool.empty)
-    amounts: Floats = field(default_factory=lambda: np.empty(0))
+    primal: Floats = field(default_factory=lambda: np.empty(0))
     error: float = 1.0
     """By how much the last solution missed a row's cover, on average."""
-    rho: float = GENTLE
 
     @staticmethod
-    def start(source: ColumnSource, objective: Objective, quotas: Quotas, duals: Floats) -> "Master":
-        master = Master(source, objective, quotas, duals.copy(), np.full(len(duals), UNCOVERED), np.zeros(len(quotas)))
+    def start(
+        source: ColumnSource, objective: Objective, sides: SideConstraints, duals: Floats, params: SearchParams
+    ) -> "Master":
+        artificial_costs, side_duals = np.full(len(duals), params.master.artificial_cost), np.zeros(len(sides))
+        rho = params.master.min_rho
+        master = Master(source, objective, sides, duals.copy(), artificial_costs, side_duals, params, rho)
         master.add(source.alone())
         return master
 
@@ -48,85 +49,90 @@ class Master:
 
     @property
     def prices(self) -> Prices:
-        offsets = self.objective.per_column - self.quota_duals @ self.quotas.matrix
+        offsets = self.objective.per_column - self.side_duals @ self.sides.matrix
         return Prices(self.duals.copy(), offsets, self.objective.weight)
 
     @property
     def value(self) -> float:
         """The dual objective. It is a bound only with a certificate."""
-        return float(self.duals.sum() + self.quota_duals @ self.quotas.least)
+        return float(self.duals.sum() + self.side_duals @ self.sides.least)
 
-    def net_worth(self, columns: Pool) -> Floats:
-        """What each column costs, less the price of leaving its rows out."""
-        return self.objective.of(columns) - columns.sums(self.ceiling)
+    def net_values(self, columns: Pool) -> Floats:
+        """What each column costs, less the price of leaving its rows uncovered."""
+        return self.objective.of(columns) - columns.sums(self.artificial_costs)
 
     def copy(self) -> "Master":
-        return replace(self, duals=self.duals.copy(), quota_duals=self.quota_duals.copy(), amounts=self.amounts.copy())
+        return replace(self, duals=self.duals.copy(), side_duals=self.side_duals.copy(), primal=self.primal.copy())
 
-    def recast(self, objective: Objective) -> "Master":
+    def with_objective(self, objective: Objective) -> "Master":
         """A warm copy for another objective."""
-        before, after = (float(each.of(self.pool) @ self.amounts) for each in (self.objective, objective))
+        before, after = (float(each.of(self.pool) @ self.primal) for each in (self.objective, objective))
         scale = after / before if before > 0 else 1.0
-        duals = np.where(self.duals < self.ceiling, self.duals * scale, self.duals)
-        return replace(self.copy(), objective=objective, duals=duals, quota_duals=self.quota_duals * scale)
+        duals = np.where(self.duals < self.artificial_costs, self.duals * scale, self.duals)
+        return replace(self.copy(), objective=objective, duals=duals, side_duals=self.side_duals * scale)
 
-    def add(self, columns: Pool, amount: float = 0.0) -> None:
+    def add(self, columns: Pool, primal: float = 0.0) -> None:
         marks = columns.fingerprints(self.row_count)
         _, first = np.unique(marks, return_index=True)
         known = np.append(np.sort(self.pool.fingerprints(self.row_count)), np.iinfo(np.int64).max)
         new = first[known[np.searchsorted(known, marks[first])] != marks[first]]
         self.pool = Pool.of([self.pool, columns.take(new)])
-        self.amounts = np.concatenate((self.amounts, np.full(len(new), amount)))
+        self.primal = np.concatenate((self.primal, np.full(len(new), primal)))
 
     def eliminate(self) -> None:
         """Drop the unused columns of highest reduced cost."""
-        if len(self.pool) > 1.2 * (COLUMNS_PER_ROW * self.row_count + 200):
-            self.keep_best(self.prices.reduced_costs(self.pool), COLUMNS_PER_ROW)
+        params = self.params.master
+        if len(self.pool) > params.overflow * (params.columns_per_row * self.row_count + params.spare_columns):
+            self.keep_best(self.prices.reduced_costs(self.pool), params.columns_per_row)
 
     def keep_best(self, reduced: Floats, per_row: int) -> None:
-        room = per_row * self.row_count + 200
+        room = per_row * self.row_count + self.params.master.spare_columns
         if len(self.pool) > room:
-            reduced = np.where(self.amounts > 0, -np.inf, reduced)
+            reduced = np.where(self.primal > 0, -np.inf, reduced)
             kept = reduced <= np.partition(reduced, room)[room]
-            self.pool, self.amounts = self.pool.take(kept), self.amounts[kept]
+            self.pool, self.primal = self.pool.take(kept), self.primal[kept]
 
-    def solve(self, seed: int, rho: float = FIRM, updates: int = 10, sweeps: int = 5) -> None:
+    def solve(self, seed: int, rho: float | None = None, updates: int | None = None, sweeps: int | None = None) -> None:
         """Move towards the LP's optimum. More `sweeps` give duals that fit the pool better."""
-        pool, quotas = self.pool, self.quotas
-        columns = pool.starts, pool.rows, self.objective.of(pool), pool.kinds, self.amounts
-        sides = quotas.matrix, quotas.least, self.quota_duals, UNCOVERED / 2
-        self.error = descend(*columns, self.duals, 0.0, self.ceiling, *sides, rho, updates, sweeps, seed)
+        pool, params = self.pool, self.params.master
+        columns = pool.starts, pool.rows, self.objective.of(pool), pool.kinds, self.primal
+        sides = self.sides.matrix, self.sides.least, self.side_duals, params.side_artificial_cost
+        effort = rho or params.rho, updates or params.updates, sweeps or params.sweeps
+        tuning = params.nearly_active, params.side_step_rows
+        self.error = descend(*columns, self.duals, self.artificial_costs, *sides, *effort, *tuning, seed)
 
     def solve_exactly(self, deadline: Deadline) -> bool:
         """Jump to an optimum that GLOP finds. False if it cannot."""
-        if len(self.quotas):
+        if len(self.sides):
             return False
         rows = self.row_count
-        artificial = Columns(rows, np.arange(rows + 1), np.arange(rows, dtype=np.int32), self.ceiling)
+        artificial = Columns(rows, np.arange(rows + 1), np.arange(rows, dtype=np.int32), self.artificial_costs)
         columns = self.pool.columns(rows, self.objective.of(self.pool)).joined(artificial)
         if (solved := solve_relaxation(columns, np.ones(rows), np.full(rows, np.inf), deadline)) is None:
             return False
-        self.amounts, self.duals, self.error = (
+        self.primal, self.duals, self.error = (
             np.maximum(solved.primal[: len(self.pool)], 0),
             np.array(solved.duals),
             0.0,
         )
         return True
 
-    def restricted(self, kept_rows: Flags, joins: Ints, quotas: Quotas) -> "Master":
+    def restricted(self, kept_rows: Flags, fixed_pairs: Ints, sides: SideConstraints) -> "Master":
         """The master of `source.restricted`, warm from this one."""
         head = np.arange(self.row_count)
-        head[joins[:, 1]] = joins[:, 0]
+        head[fixed_pairs[:, 1]] = fixed_pairs[:, 0]
         head = followed_to_the_end(head)
         left = kept_rows & (head == np.arange(self.row_count))
-        pool, index = self.pool.restricted(kept_rows, joins)
+        pool, index = self.pool.restricted(kept_rows, fixed_pairs)
         return Master(
-            self.source.restricted(kept_rows, joins),
+            self.source.restricted(kept_rows, fixed_pairs),
             self.objective,
-            quotas,
+            sides,
             np.bincount(head, self.duals, self.row_count)[left],
-            np.bincount(head, self.ceiling, self.row_count)[left],
-            self.quota_duals.copy(),
+            np.bincount(head, self.artificial_costs, self.row_count)[left],
+            self.side_duals.copy(),
+            self.params,
+            self.params.master.min_rho,
             pool,
-            self.amounts[index],
+            self.primal[index],
         )

@@ -12,10 +12,13 @@ from crewplan.optimize.columns import Columns, Flags, Floats, Ints
 
 Rows = NDArray[np.int32]
 
+OPENING = -2
+"""Stands for the predecessor of a column's first row."""
+
 
 @dataclass(frozen=True)
 class Pool:
-    """Column `j` covers `rows[starts[j]:starts[j + 1]]`. Quotas count columns by kind."""
+    """Column `j` covers `rows[starts[j]:starts[j + 1]]`. Side constraints count columns by kind."""
 
     starts: Ints
     rows: Rows
@@ -48,11 +51,18 @@ class Pool:
         """The column of each entry of `rows`."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
+    @property
+    def predecessors(self) -> Rows:
+        """For each entry of `rows`, the row before it in its column, or OPENING. The two are a *follow-on pair*."""
+        before = np.roll(self.rows, 1)
+        before[self.starts[:-1]] = OPENING
+        return before
+
     def pairs(self) -> tuple[Ints, Ints]:
-        """Each two rows that follow each other in a column, as the lines of an array, and that column."""
-        owners = self.owners
-        inner = np.flatnonzero(owners[:-1] == owners[1:])
-        return np.column_stack((self.rows[inner], self.rows[inner + 1])).astype(np.int64), owners[inner]
+        """The follow-on pairs of two rows, as the lines of an array, and the column of each."""
+        before = self.predecessors
+        inner = np.flatnonzero(before != OPENING)
+        return np.column_stack((before[inner], self.rows[inner])).astype(np.int64), self.owners[inner]
 
     def covered(self, row_count: int) -> Flags:
         return np.bincount(self.rows, minlength=row_count) > 0
@@ -76,13 +86,13 @@ class Pool:
     def renamed(self, names: Ints) -> "Pool":
         return Pool(self.starts, names[self.rows].astype(np.int32), self.costs, self.kinds)
 
-    def restricted(self, kept_rows: Flags, joins: Ints) -> tuple["Pool", Ints]:
-        """The columns that lie within `kept_rows` and keep each pair of `joins` together, and their old numbers.
+    def restricted(self, kept_rows: Flags, fixed_pairs: Ints) -> tuple["Pool", Ints]:
+        """The columns that lie within `kept_rows` and keep the `fixed_pairs` together, and their old numbers.
 
         The second row of a pair is merged into the first, and the rows that are left are numbered from 0.
         """
         after, before = np.full(len(kept_rows), -1), np.full(len(kept_rows), -1)
-        after[joins[:, 0]], before[joins[:, 1]] = joins[:, 1], joins[:, 0]
+        after[fixed_pairs[:, 0]], before[fixed_pairs[:, 1]] = fixed_pairs[:, 1], fixed_pairs[:, 0]
         names = np.cumsum(kept_rows & (before < 0)) - 1
         starts, rows, index = _restrict(self.starts, self.rows, kept_rows, after, before, names)
         return Pool(starts, rows, self.costs[index], self.kinds[index]), index
@@ -91,7 +101,7 @@ class Pool:
         return Columns(row_count, self.starts, self.rows, costs)
 
 
-NO_JOINS = np.empty((0, 2), np.int64)
+NO_PAIRS = np.empty((0, 2), np.int64)
 
 
 @cache

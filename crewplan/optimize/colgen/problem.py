@@ -10,8 +10,8 @@ from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.source import ColumnSource
 from crewplan.optimize.columns import Flags, Floats
 
-COST_SHARE = 0.2
-"""The part of a typical column's worth that is its cost. It breaks the ties that make a unit-cost LP slow."""
+FEASIBILITY = 1e-7
+"""A side constraint that is missed by no more is met."""
 
 
 @dataclass(frozen=True)
@@ -29,47 +29,51 @@ COUNT = Objective(1.0, 0.0)
 
 
 @dataclass(frozen=True)
-class Quotas:
+class SideConstraints:
     """Rows `matrix @ (columns chosen of each kind) >= least`. A row holds at most two different values."""
 
     matrix: Floats
     least: Floats
 
     @staticmethod
-    def none(kind_count: int) -> "Quotas":
-        return Quotas(np.zeros((0, kind_count)), np.zeros(0))
+    def none(kind_count: int) -> "SideConstraints":
+        return SideConstraints(np.zeros((0, kind_count)), np.zeros(0))
 
     def __len__(self) -> int:
         return len(self.least)
 
-    def after(self, chosen: Pool) -> "Quotas":
+    @property
+    def kind_count(self) -> int:
+        return self.matrix.shape[1]
+
+    def after(self, chosen: Pool) -> "SideConstraints":
         """What is left for the other columns."""
-        counts = np.bincount(chosen.kinds, minlength=self.matrix.shape[1])
+        counts = np.bincount(chosen.kinds, minlength=self.kind_count)
         return replace(self, least=self.least - self.matrix @ counts)
 
-    def raised(self, margins: Floats) -> "Quotas":
+    def tightened(self, margins: Floats) -> "SideConstraints":
         return replace(self, least=self.least + margins)
 
-    def shortfall(self, chosen: Pool) -> float:
+    def violation(self, chosen: Pool) -> float:
         short = self.after(chosen).least
-        return float(short[short > 1e-7].sum())
+        return float(short[short > FEASIBILITY].sum())
 
 
 class Rank(NamedTuple):
     """Orders solutions, the best first."""
 
-    left_out: int
-    shortfall: float
+    uncovered: int
+    violation: float
     first: float
     second: float
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Cover each row once. Only a row that has no column of its own may be left out, and as few as can be."""
+    """Cover each row once. Only a row that has no column of its own may stay uncovered, and as few as can be."""
 
     source: ColumnSource
-    quotas: Quotas
+    sides: SideConstraints
     count_first: bool
     """The fewest columns and then the least cost, or the other way round."""
     typical_cost: float
@@ -83,10 +87,10 @@ class Problem:
         return pool.take(order[np.unique(pool.rows[order], return_index=True)[1]])
 
     @cached_property
-    def may_be_left_out(self) -> Flags:
+    def may_be_uncovered(self) -> Flags:
         return ~self.alone.covered(self.source.row_count)
 
-    def objective(self, cost_share: float = COST_SHARE) -> Objective:
+    def objective(self, cost_share: float) -> Objective:
         """One number that orders solutions as `rank` does, but for extreme trades of count against cost."""
         if self.typical_cost <= 0:
             return COUNT
@@ -97,12 +101,7 @@ class Problem:
         covered = chosen.covered(self.source.row_count)
         return Pool.of([chosen, self.alone.take(~covered[self.alone.rows])])
 
-    def merits(self, columns: Pool) -> Floats:
-        """By column; their sum orders solutions that keep the quotas nearly as `rank` does."""
-        worth = self.objective(1e-3).of(columns)
-        return worth - 100.0 * np.diff(columns.starts)
-
     def rank(self, chosen: Pool) -> Rank:
         figures = len(chosen), round(float(chosen.costs.sum()), 6)
         first, second = figures if self.count_first else reversed(figures)
-        return Rank(self.source.row_count - len(chosen.rows), round(self.quotas.shortfall(chosen), 6), first, second)
+        return Rank(self.source.row_count - len(chosen.rows), round(self.sides.violation(chosen), 6), first, second)

@@ -1,210 +1,251 @@
-"""One problem's best solution and bounds, and the steps that improve them."""
+"""One problem's incumbent and bounds, and the steps that improve them."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from crewplan.optimize.colgen.bounding import Proof, proofs
-from crewplan.optimize.colgen.choosing import choose
-from crewplan.optimize.colgen.diving import Style, dive
-from crewplan.optimize.colgen.generation import Crew, converge
+from crewplan.optimize.colgen.bounding import DualBound, dual_bounds
+from crewplan.optimize.colgen.context import SearchContext
+from crewplan.optimize.colgen.diving import dive
+from crewplan.optimize.colgen.generation import converge
+from crewplan.optimize.colgen.integer_master import solve_integer_master
 from crewplan.optimize.colgen.master import Master
+from crewplan.optimize.colgen.params import Convergence, SearchParams
+from crewplan.optimize.colgen.params.heuristics import DiveStrategy
 from crewplan.optimize.colgen.pool import Pool
-from crewplan.optimize.colgen.problem import COUNT, Problem
+from crewplan.optimize.colgen.problem import COUNT, FEASIBILITY, Problem
 from crewplan.optimize.colgen.source import Prices
+from crewplan.optimize.colgen.trace import Figures, PhaseTrace
 from crewplan.optimize.columns import Floats
-
-PROOF_COLUMNS = 100_000
-PROOF_ROWS = 1500
-DIVES_FOR_QUOTAS = 2
-FAR_BEHIND = 3
-"""A bound is given up after so many attempts with twice the gap that an earlier one left."""
 
 
 class Search:
-    """Another thread may read the solution and the bounds at any moment."""
+    """Another thread may read the incumbent and the bounds at any moment."""
 
     def __init__(
-        self, problem: Problem, first: Pool, fewest: int, sizes: Floats, report: Callable[[str], None]
+        self,
+        problem: Problem,
+        first: Pool,
+        count_bound: int,
+        sizes: Floats,
+        report: Callable[[str], None],
+        params: SearchParams,
     ) -> None:
         """`sizes` say roughly how the rows' duals compare."""
-        self.problem, self.sizes, self.report = problem, sizes, report
-        self.best = problem.completed(first)
-        self.fewest = fewest
-        """A bound on the columns plus the rows left out."""
+        self.problem, self.sizes, self.report, self.params = problem, sizes, report, params
+        self.incumbent = problem.completed(first)
+        self.count_bound = count_bound
+        """A lower bound on `count`."""
         self.optimal = False
-        self.left_out_proven = False
-        """Every solution leaves out the rows that the best one does."""
-        self.count_proof: Proof | None = None
-        self.cost_proof: Proof | None = None
+        self.uncovered_proven = False
+        """Every solution leaves uncovered the rows that the incumbent does."""
+        self.count_duals: DualBound | None = None
+        self.cost_duals: DualBound | None = None
+        self.trace: list[PhaseTrace] = []
 
     @property
     def row_count(self) -> int:
         return self.problem.source.row_count
 
     @property
-    def left_out(self) -> int:
-        return self.row_count - len(self.best.rows)
+    def is_small(self) -> bool:
+        return self.row_count <= self.params.small_rows
+
+    @property
+    def uncovered(self) -> int:
+        return self.row_count - len(self.incumbent.rows)
+
+    @property
+    def violation(self) -> float:
+        return self.problem.rank(self.incumbent).violation
+
+    @property
+    def count(self) -> int:
+        """The incumbent's columns plus its uncovered rows."""
+        return len(self.incumbent) + self.uncovered
 
     @property
     def count_proven(self) -> bool:
-        return len(self.best) + self.left_out <= self.fewest
+        return self.count <= self.count_bound
 
     @property
     def most_columns(self) -> int:
-        """Of a solution that ranks no worse than the best, and leaves out no fewer rows."""
+        """Of a solution that ranks no worse than the incumbent, and leaves no fewer rows uncovered."""
         if self.problem.count_first:
-            return len(self.best) + self.left_out
-        cheapest = self.problem.least_column_cost
-        return min(self.row_count, int(self.best.costs.sum() / cheapest) + 1) if cheapest > 0 else self.row_count
+            return self.count
+        cheapest, cost = self.problem.least_column_cost, self.incumbent.costs.sum()
+        return min(self.row_count, int(cost / cheapest) + 1) if cheapest > 0 else self.row_count
 
     def work_of(self, rounds: float) -> float:
-        """Of so many rounds of generation, on the whole problem or on a large window."""
-        return rounds * min(self.row_count + 100, 3000)
+        """Of so many rounds of generation, on the whole problem or on a large neighbourhood."""
+        return rounds * min(self.row_count + self.params.overhead_rows, self.params.patience.max_round_rows)
 
-    def least_cost(self) -> float:
-        """A bound on the cost of the solutions that rank no worse than the best."""
-        cost = float(self.best.costs.sum())
+    def cost_bound(self) -> float:
+        """A lower bound on the cost of the solutions that rank no worse than the incumbent."""
+        cost = float(self.incumbent.costs.sum())
         if self.optimal:
             return cost
-        return 0.0 if self.cost_proof is None else min(self.cost_proof.least_cost(self.most_columns), cost)
+        return 0.0 if self.cost_duals is None else min(self.cost_duals.least_cost(self.most_columns), cost)
 
-    def offer(self, chosen: Pool | None, phase: str) -> None:
+    def run(self, phase: str, step: Callable[..., None], *arguments: object) -> None:
+        """Call `step(self, *arguments)` and trace what it gains, unless the phase is switched off."""
+        if getattr(self.params.phases, phase):
+            began, before = time.monotonic(), self._figures()
+            step(self, *arguments)
+            self.trace.append(PhaseTrace(phase, self.row_count, time.monotonic() - began, before, self._figures()))
+
+    def _figures(self) -> Figures:
+        columns, cost = len(self.incumbent), round(float(self.incumbent.costs.sum()), 6)
+        return Figures(self.uncovered, self.violation, columns, cost, self.count_bound, self.cost_bound())
+
+    def offer(self, chosen: Pool | None, activity: str) -> None:
         if chosen is None:
             return
         chosen = self.problem.completed(chosen)
-        before, after = self.problem.rank(self.best), self.problem.rank(chosen)
+        before, after = self.problem.rank(self.incumbent), self.problem.rank(chosen)
         if after <= before:
-            self.best = chosen
+            self.incumbent = chosen
         if after < before:
-            self.report(phase)
+            self.report(activity)
 
     @cached_property
     def root(self) -> Master:
-        """The LP of the whole problem. Its rows begin by sharing a little less than the first solution's worth."""
-        objective = self.problem.objective()
-        worth = objective.of(self.best).sum() * self.row_count / max(len(self.best.rows), 1)
-        guess = 0.85 * worth * self.sizes / self.sizes.sum()
-        root = Master.start(self.problem.source, objective, self.problem.quotas, guess)
-        root.add(self.best, 1.0)
+        """The LP of the whole problem. Its rows begin by sharing a little less than the first solution's value."""
+        params = self.params.master
+        objective = self.problem.objective(params.cost_share)
+        value = objective.of(self.incumbent).sum() * self.row_count / max(len(self.incumbent.rows), 1)
+        guess = params.first_dual_share * value * self.sizes / self.sizes.sum()
+        root = Master.start(self.problem.source, objective, self.problem.sides, guess, self.params)
+        root.add(self.incumbent, 1.0)
         return root
 
-    def generate(self, crew: Crew, tolerance: float, most_rounds: int) -> None:
+    def generate(self, context: SearchContext, until: Convergence) -> None:
         self.report("generating")
-        converge(self.root, crew, tolerance, most_rounds)
+        converge(self.root, context, until)
 
-    def dive(self, crew: Crew, style: Style) -> None:
+    def dive(self, context: SearchContext, strategy: DiveStrategy) -> None:
         self.report("diving")
-        master, quotas = self.root, self.problem.quotas
-        for _ in range(1 + DIVES_FOR_QUOTAS):
-            chosen = dive(master, crew, style)
+        master, sides, params = self.root, self.problem.sides, self.params.diving
+        for _ in range(1 + params.side_retries):
+            chosen = dive(master, context, strategy)
             self.offer(chosen, "diving")
-            if chosen is None or not quotas.shortfall(chosen) or crew.out_of_time():
+            if chosen is None or not sides.violation(chosen) or context.out_of_time():
                 return
-            # The LP meets a quota exactly, and rounding then misses it as often as not.
-            missed = quotas.after(chosen).least
-            master = replace(master, quotas=master.quotas.raised(np.where(missed > 1e-7, missed + 0.5, 0)))
+            # The LP meets a side constraint exactly, and rounding then misses it as often as not.
+            missed = sides.after(chosen).least
+            margins = np.where(missed > FEASIBILITY, missed + params.side_margin, 0)
+            master = replace(master, sides=master.sides.tightened(margins))
 
-    def prove_left_out(self, crew: Crew) -> None:
-        """Find out whether any column at all holds a row that the best solution leaves out."""
-        if self.left_out and not self.left_out_proven:
-            rewards = np.where(self.best.covered(self.row_count), 0.0, 1.0)
-            prices = Prices(rewards, np.full(self.problem.quotas.matrix.shape[1], 0.5), 0.0)
-            if self.problem.source.certify(prices, 1, 0.0, crew.deadline).floors.min() > -0.25:
-                self.left_out_proven = True
+    def prove_uncovered(self, context: SearchContext) -> None:
+        """Find out whether any column at all holds a row that the incumbent leaves uncovered."""
+        if self.uncovered and not self.uncovered_proven:
+            # Such a column has a reduced cost of -0.5 or less, and any other of 0.5.
+            rewards = np.where(self.incumbent.covered(self.row_count), 0.0, 1.0)
+            prices = Prices(rewards, np.full(self.problem.sides.kind_count, 0.5), 0.0)
+            if self.problem.source.certify(prices, 1, 0.0, context.deadline).floors.min() > -0.25:
+                self.uncovered_proven = True
 
-    def bound_count(self, crew: Crew, attempts: int) -> None:
+    def bound_count(self, context: SearchContext, attempts: int) -> None:
         if not self.count_proven and (relaxed := self.problem.source.relaxed()):
-            self._bound_count(replace(self.root.recast(COUNT), source=relaxed), crew.for_share(0.6), attempts)
+            master = replace(self.root.with_objective(COUNT), source=relaxed)
+            self._bound_count(master, context.for_share(self.params.time_shares.relaxed_count_bound), attempts)
         if not self.count_proven:
-            master = self.root.recast(COUNT)
-            self._bound_count(master, crew, attempts)
-            self.root.add(master.pool.take(master.amounts > 0))
+            master = self.root.with_objective(COUNT)
+            self._bound_count(master, context, attempts)
+            self.root.add(master.pool.take(master.primal > 0))
 
-    def _bound_count(self, master: Master, crew: Crew, attempts: int) -> None:
+    def _bound_count(self, master: Master, context: SearchContext, attempts: int) -> None:
         self.report("bounding")
-        count = len(self.best)
-        for proof in proofs(master, crew, self.problem.may_be_left_out, self.left_out, attempts):
-            if self.count_proof is None or proof.least_value(count) > self.count_proof.least_value(count):
-                self.count_proof = proof
-            if proof.fewest() > self.fewest:
-                self.fewest = proof.fewest()
+        columns = len(self.incumbent)
+        for bound in dual_bounds(master, context, self.problem.may_be_uncovered, self.uncovered, attempts):
+            if self.count_duals is None or bound.least_value(columns) > self.count_duals.least_value(columns):
+                self.count_duals = bound
+            if bound.least_count() > self.count_bound:
+                self.count_bound = bound.least_count()
                 self.report("bounding")
             # The LP has no more to give once it has settled clearly below the bound.
-            if self.count_proven or (master.error < 0.003 and self._settled_count(master) < self.fewest + 1e-4):
+            settled = master.error < self.params.bounds.settled_error
+            if self.count_proven or (settled and self._lp_count(master) < self.count_bound + 1e-4):
                 break
 
-    def _settled_count(self, master: Master) -> float:
-        return max(master.value - master.ceiling.max() * self.left_out, float(master.amounts.sum())) + self.left_out
+    def _lp_count(self, master: Master) -> float:
+        value = master.value - master.artificial_costs.max() * self.uncovered
+        return max(value, float(master.primal.sum())) + self.uncovered
 
-    def weigh_cost_more(self, crew: Crew) -> None:
+    def weigh_cost_more(self, context: SearchContext) -> None:
         """With the count proven, only cost is left to gain: give it more weight, if that does not raise the count."""
         if not (self.problem.count_first and self.count_proven and self.problem.typical_cost > 0):
             return
-        trial = self.root.recast(self.problem.objective(cost_share=0.5))
-        converge(trial, crew, 2e-4, 60)
-        trial.solve(crew.seed(), updates=30)
-        if trial.amounts.sum() <= len(self.best) + 0.05 + 1e-4 * len(self.best) and trial.error < 0.01:
+        params, columns = self.params.bounds, len(self.incumbent)
+        trial = self.root.with_objective(self.problem.objective(params.proven_cost_share))
+        converge(trial, context, self.params.generation.reweighted)
+        trial.solve(context.seed(), updates=params.count_updates)
+        margin, share = params.count_margin
+        if trial.primal.sum() <= columns + margin + share * columns and trial.error < params.usable_error:
             self.root = trial
 
-    def bound_cost(self, crew: Crew, attempts: int) -> None:
+    def bound_cost(self, context: SearchContext, attempts: int) -> None:
         """Also gives the dives to come the columns that only exact pricing finds."""
         if self.root.objective.weight == 0:
             return
         relaxed = None if self.problem.count_first else self.problem.source.relaxed()
         if relaxed:
-            self._bound_cost(replace(self.root.copy(), source=relaxed), crew.for_share(0.7), attempts)
-        self._bound_cost(self.root, crew, attempts)
+            master = replace(self.root.copy(), source=relaxed)
+            self._bound_cost(master, context.for_share(self.params.time_shares.relaxed_cost_bound), attempts)
+        self._bound_cost(self.root, context, attempts)
 
-    def _bound_cost(self, master: Master, crew: Crew, attempts: int) -> None:
+    def _bound_cost(self, master: Master, context: SearchContext, attempts: int) -> None:
         self.report("bounding")
-        most, gap, rival, far_behind = self.most_columns, math.inf, self.cost_proof, 0
-        for proof in proofs(master, crew, self.problem.may_be_left_out, self.left_out, attempts):
-            if self.cost_proof is None or proof.least_cost(most) > self.cost_proof.least_cost(most):
-                self.cost_proof = proof
+        params, most, gap, earlier, far_behind = self.params.bounds, self.most_columns, math.inf, self.cost_duals, 0
+        for bound in dual_bounds(master, context, self.problem.may_be_uncovered, self.uncovered, attempts):
+            if self.cost_duals is None or bound.least_cost(most) > self.cost_duals.least_cost(most):
+                self.cost_duals = bound
                 self.report("bounding")
-            gap = min(gap, (proof.base - proof.least_value(most)) / max(abs(proof.base), 1e-9))
-            if rival is not None and rival.objective == proof.objective:
-                far_behind += gap * abs(proof.base) > 2 * (proof.base - rival.least_value(most))
-            # Time goes further on the solution once that is much further from the LP than the bound is.
-            enough = max(3e-4, 0.1 * (master.objective.of(self.best).sum() / max(abs(proof.base), 1e-9) - 1))
-            if (gap < min(enough, 2e-3) and master.error < 0.01) or far_behind > FAR_BEHIND:
+            scale = max(abs(bound.base), 1e-9)
+            gap = min(gap, (bound.base - bound.least_value(most)) / scale)
+            if earlier is not None and earlier.objective == bound.objective:
+                far_behind += gap * abs(bound.base) > 2 * (bound.base - earlier.least_value(most))
+            # Time goes further on the incumbent once that is much further from the LP than the bound is.
+            incumbent_gap = master.objective.of(self.incumbent).sum() / scale - 1
+            enough = np.clip(params.incumbent_gap_share * incumbent_gap, *params.cost_gaps)
+            if (gap < enough and master.error < params.usable_error) or far_behind > params.far_behind:
                 break
 
-    def close(self, crew: Crew, effort: float) -> None:
-        """The closing proof: list every column that a better solution could hold, and choose among them."""
-        source, rank = self.problem.source, self.problem.rank(self.best)
-        if self.row_count > PROOF_ROWS:
+    def close(self, context: SearchContext, effort: float) -> None:
+        """Reduced-cost fixing: list every column that a better solution could hold, and solve over those."""
+        source, limit = self.problem.source, self.params.closing.max_columns
+        if self.row_count > self.params.closing.max_rows:
             return
-        if self.cost_proof is None or rank.left_out or rank.shortfall:
-            if (everything := source.list_below(self.root.prices, math.inf, PROOF_COLUMNS)) is not None:
-                self.choose_among(everything, crew, effort, whole=True)
+        if self.cost_duals is None or self.uncovered or self.violation:
+            if (everything := source.list_below(self.root.prices, math.inf, limit)) is not None:
+                self.solve_over(everything, context, effort, whole=True)
             return
         pools = []
         if self.problem.count_first and not self.count_proven:
-            proof, count = self.count_proof, len(self.best) - 1
-            if proof is None:
+            bound, count = self.count_duals, len(self.incumbent) - 1
+            if bound is None:
                 return
-            if (fewer := source.list_below(proof.prices, proof.threshold(count, count), PROOF_COLUMNS)) is None:
+            if (fewer := source.list_below(bound.prices, bound.threshold(count, count), limit)) is None:
                 return
             pools.append(fewer)
-        threshold = self.cost_proof.threshold(self.cost_proof.objective.of(self.best).sum(), self.most_columns)
-        if (cheaper := source.list_below(self.cost_proof.prices, threshold, PROOF_COLUMNS)) is not None:
+        threshold = self.cost_duals.threshold(self.cost_duals.objective.of(self.incumbent).sum(), self.most_columns)
+        if (cheaper := source.list_below(self.cost_duals.prices, threshold, limit)) is not None:
             pools.append(cheaper)
         if pools:
-            self.choose_among(Pool.of(pools), crew, effort, whole=cheaper is not None)
+            self.solve_over(Pool.of(pools), context, effort, whole=cheaper is not None)
 
-    def choose_among(self, pool: Pool, crew: Crew, effort: float, whole: bool) -> None:
+    def solve_over(self, pool: Pool, context: SearchContext, effort: float, whole: bool) -> None:
         """`pool` holds all that a solution of fewer columns could use; if `whole`, all that any better one could."""
         self.report("proving")
-        choice = choose(self.problem, pool, self.best, crew, effort, self.fewest)
-        self.offer(choice.chosen, "proving")
-        if choice.count_proven and not self.problem.rank(self.best).shortfall:
-            self.fewest = max(self.fewest, len(self.best) + self.left_out)
-        self.optimal = whole and choice.optimal
+        solution = solve_integer_master(self.problem, pool, self.incumbent, context, effort, self.count_bound)
+        self.offer(solution.chosen, "proving")
+        if solution.count_proven and not self.violation:
+            self.count_bound = max(self.count_bound, self.count)
+        self.optimal = whole and solution.optimal
         if not self.optimal:
-            crew.note_time()
+            context.note_time()
         self.report("proving")

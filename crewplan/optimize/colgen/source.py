@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from crewplan.common.deadline import Deadline
-from crewplan.optimize.colgen.favours import Favours
+from crewplan.optimize.colgen.bonuses import FollowOnBonuses
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.columns import Flags, Floats, Ints
 
@@ -19,12 +19,12 @@ class Prices:
     duals: Floats
     offsets: Floats
     weight: float
-    favours: Favours | None = None
+    bonuses: FollowOnBonuses | None = None
     """These come off too. They are for `searches`: no source need heed them when it certifies or lists."""
 
     def reduced_costs(self, pool: Pool) -> Floats:
         reduced = self.offsets[pool.kinds] + self.weight * pool.costs - pool.sums(self.duals)
-        return reduced if self.favours is None else reduced - self.favours.earned_by(pool)
+        return reduced if self.bonuses is None else reduced - self.bonuses.earned_by(pool)
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class ColumnSource(Protocol):
     def relaxed(self) -> "ColumnSource | None":
         """A source that is easier to certify and has all these columns, at no higher cost; or None."""
 
-    def restricted(self, kept_rows: Flags, joins: Ints) -> "ColumnSource":
+    def restricted(self, kept_rows: Flags, fixed_pairs: Ints) -> "ColumnSource":
         """The source of just the columns that `Pool.restricted` would keep."""
 
 
@@ -89,5 +89,5 @@ class ListedSource:
     def relaxed(self) -> None:
         return None
 
-    def restricted(self, kept_rows: Flags, joins: Ints) -> "ListedSource":
-        return ListedSource(int(kept_rows.sum()) - len(joins), self.pool.restricted(kept_rows, joins)[0])
+    def restricted(self, kept_rows: Flags, fixed_pairs: Ints) -> "ListedSource":
+        return ListedSource(int(kept_rows.sum()) - len(fixed_pairs), self.pool.restricted(kept_rows, fixed_pairs)[0])

@@ -1,4 +1,4 @@
-"""The way back from a restricted problem to the rows it began with."""
+"""Follow-on (Ryan-Foster) fixing: two rows that must follow each other in one column become one row."""
 
 import numpy as np
 
@@ -6,19 +6,19 @@ from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.columns import Flags, Ints
 
 
-class Chains:
-    """Each present row stands for a chain of the first rows, from `first` along `next`."""
+class FollowOnFixings:
+    """The way back to the original rows. Each present row stands for a path of them, from `first` along `next`."""
 
     def __init__(self, row_count: int) -> None:
         self.first, self.last = np.arange(row_count), np.arange(row_count)
         self.next = np.full(row_count, -1)
 
-    def restrict(self, kept_rows: Flags, joins: Ints) -> None:
-        self.next[self.last[joins[:, 0]]] = self.first[joins[:, 1]]
+    def restrict(self, kept_rows: Flags, fixed_pairs: Ints) -> None:
+        self.next[self.last[fixed_pairs[:, 0]]] = self.first[fixed_pairs[:, 1]]
         end = np.arange(len(kept_rows))
-        end[joins[:, 0]] = joins[:, 1]
+        end[fixed_pairs[:, 0]] = fixed_pairs[:, 1]
         left = kept_rows.copy()
-        left[joins[:, 1]] = False
+        left[fixed_pairs[:, 1]] = False
         self.first, self.last = self.first[left], self.last[followed_to_the_end(end)[left]]
 
     def expanded(self, pool: Pool) -> Pool:
@@ -32,7 +32,7 @@ class Chains:
 
 
 def followed_to_the_end(pointers: Ints) -> Ints:
-    """Where each chain of pointers stops, at a row that points to itself."""
+    """Where each path of pointers stops, at a row that points to itself."""
     while not np.array_equal(pointers, further := pointers[pointers]):
         pointers = further
     return pointers

@@ -1,4 +1,4 @@
-"""The best partition within a pool, by CP-SAT: first the rows left out and the count, then the cost."""
+"""The integer master over a pool, by CP-SAT: first the uncovered rows and the count, then the cost."""
 
 import math
 from collections.abc import Iterator
@@ -6,54 +6,56 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crewplan.optimize.colgen.generation import Crew
+from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.pool import Pool
-from crewplan.optimize.colgen.problem import Problem
+from crewplan.optimize.colgen.problem import FEASIBILITY, Problem
 from crewplan.optimize.columns import Columns, Floats, Ints
 from crewplan.optimize.cpsat import IntegerResult
 from crewplan.optimize.exact import solve_exactly
 
 
 @dataclass(frozen=True)
-class Choice:
-    """The proofs speak of the pool, and of the solutions that keep the quotas."""
+class IntegerSolution:
+    """The proofs speak of the pool, and of the solutions that keep the side constraints."""
 
     chosen: Pool
     count_proven: bool
     optimal: bool
 
 
-def choose(problem: Problem, pool: Pool, known: Pool, crew: Crew, effort: float, fewest: int = 0) -> Choice:
-    """Never worse than `known`. `fewest` is a proven bound on the number of columns."""
+def solve_integer_master(
+    problem: Problem, pool: Pool, known: Pool, context: SearchContext, effort: float, count_bound: int = 0
+) -> IntegerSolution:
+    """Never worse than `known`. `count_bound` is a proven bound on the number of columns."""
     model = _Model(
-        problem, Pool.of([known, pool]), len(known.rows) < problem.source.row_count or problem.rank(known).shortfall > 0
+        problem, Pool.of([known, pool]), len(known.rows) < problem.source.row_count or problem.rank(known).violation > 0
     )
     best, hint = known, model.selection(known)
     count_proven = optimal = True
-    for counts in model.count_ranges(known, fewest):
-        if crew.out_of_time():
-            return Choice(best, False, False)
-        result, first_stage_proven = model.solve(counts, hint, crew, effort)
+    for counts in model.count_ranges(known, count_bound):
+        if context.out_of_time():
+            return IntegerSolution(best, False, False)
+        result, first_stage_proven = model.solve(counts, hint, context, effort)
         count_proven &= first_stage_proven
         optimal &= first_stage_proven and (result.optimal or result.infeasible)
         if result.chosen is not None:
             found = model.pool.take(result.chosen[result.chosen < len(model.pool)])
             best = min(best, found, key=problem.rank)
-    return Choice(best, count_proven and problem.count_first, optimal)
+    return IntegerSolution(best, count_proven and problem.count_first, optimal)
 
 
 class _Model:
-    """The pool with a column for each row that may be left out, and rows that count columns.
+    """The pool with a column for each row that may stay uncovered, and rows that count columns.
 
-    A quota on a share has a negative entry, which a 0/1 row cannot hold. With the count fixed it is a plain limit, so
-    each count is then solved in turn.
+    A side constraint on a share has a negative entry, which a 0/1 row cannot hold. With the count fixed it is a plain
+    limit, so each count is then solved in turn.
     """
 
-    def __init__(self, problem: Problem, pool: Pool, may_leave_out: bool) -> None:
+    def __init__(self, problem: Problem, pool: Pool, may_leave_uncovered: bool) -> None:
         self.problem, self.pool, self.rows = problem, pool, problem.source.row_count
-        self.optional = np.flatnonzero(problem.may_be_left_out & may_leave_out)
-        matrix = problem.quotas.matrix
-        # A quota's row counts the kinds with its entry farthest from zero; the others have the entry `outside`.
+        self.optional = np.flatnonzero(problem.may_be_uncovered & may_leave_uncovered)
+        matrix = problem.sides.matrix
+        # A side constraint's row counts the kinds with its entry farthest from zero; the others have `outside`.
         self.inside = np.array([max(row, key=abs) for row in matrix])
         self.outside = np.array(
             [min(row, key=lambda entry: entry == far) for row, far in zip(matrix, self.inside, strict=True)]
@@ -72,20 +74,22 @@ class _Model:
             (np.arange(len(known)), len(self.pool) + np.flatnonzero(~np.isin(self.optional, known.rows)))
         )
 
-    def count_ranges(self, known: Pool, fewest: int) -> Iterator[tuple[int, int]]:
+    def count_ranges(self, known: Pool, count_bound: int) -> Iterator[tuple[int, int]]:
         rank = self.problem.rank(known)
         most = self.rows
-        if rank.left_out == 0 and rank.shortfall == 0:
+        if rank.uncovered == 0 and rank.violation == 0:
             cheapest = float(self.pool.costs.min())
             by_cost = int(known.costs.sum() / cheapest + 1e-9) if cheapest > 0 else most
             most = len(known) if self.problem.count_first else min(most, by_cost)
-        fewest = max(fewest - rank.left_out, 0)
+        count_bound = max(count_bound - rank.uncovered, 0)
         if not self.outside.any():
-            yield fewest, most
+            yield count_bound, most
         else:
-            yield from ((count, count) for count in range(fewest, most + 1))
+            yield from ((count, count) for count in range(count_bound, most + 1))
 
-    def solve(self, counts: tuple[int, int], hint: Ints, crew: Crew, effort: float) -> tuple[IntegerResult, bool]:
+    def solve(
+        self, counts: tuple[int, int], hint: Ints, context: SearchContext, effort: float
+    ) -> tuple[IntegerResult, bool]:
         lower, upper = self._row_bounds(counts)
         if np.any(lower > upper):
             return IntegerResult(None, infeasible=True), True
@@ -93,7 +97,7 @@ class _Model:
         counting = self.problem.count_first and counts[0] < counts[1]
         if gaps or counting:
             first = np.concatenate((np.full(real, float(counting)), np.full(gaps, self.rows + 1.0)))
-            result = self._solve(first, lower, upper, hint, crew, effort)
+            result = self._solve(first, lower, upper, hint, context, effort)
             if result.chosen is None:
                 return result, result.infeasible
             hint, proven = result.chosen, result.optimal
@@ -101,13 +105,13 @@ class _Model:
             if counting:
                 upper[self.rows] = np.sum(hint < real)
                 lower[self.rows] = upper[self.rows] if proven else lower[self.rows]
-        result = self._solve(np.concatenate((self.pool.costs, np.zeros(gaps))), lower, upper, hint, crew, effort)
+        result = self._solve(np.concatenate((self.pool.costs, np.zeros(gaps))), lower, upper, hint, context, effort)
         return result, proven and (result.chosen is not None or result.infeasible)
 
     def _row_bounds(self, counts: tuple[int, int]) -> tuple[Floats, Floats]:
         lower, upper = [*np.ones(self.rows), counts[0], 0], [*np.ones(self.rows), counts[1], len(self.optional)]
-        for inside, outside, least in zip(self.inside, self.outside, self.problem.quotas.least, strict=True):
-            slope, needed = inside - outside, least - outside * counts[0] - 1e-7
+        for inside, outside, least in zip(self.inside, self.outside, self.problem.sides.least, strict=True):
+            slope, needed = inside - outside, least - outside * counts[0] - FEASIBILITY
             if slope == 0:
                 lower.append(0 if needed <= 0 else self.rows + 1)
             else:
@@ -116,7 +120,7 @@ class _Model:
         return np.array(lower, float), np.array(upper, float)
 
     def _solve(
-        self, costs: Floats, lower: Floats, upper: Floats, hint: Ints, crew: Crew, effort: float
+        self, costs: Floats, lower: Floats, upper: Floats, hint: Ints, context: SearchContext, effort: float
     ) -> IntegerResult:
         columns = Columns(len(lower), self.starts, self.entries, costs)
-        return solve_exactly(columns, lower, upper, crew.deadline, hint=hint, seed=crew.seed(), effort=effort)
+        return solve_exactly(columns, lower, upper, context.deadline, hint=hint, seed=context.seed(), effort=effort)
