@@ -147,7 +147,7 @@ def _syntax_error(message: str, file: Path, text: str) -> InputError:
         cause = "the key is set twice"
     elif re.search("[“”‘’]", line):
         cause = 'quotes must be straight ones (")'
-    elif bare := re.fullmatch(r"[^=]+=\s*(\d+:\d\d|[A-Za-z][\w./-]*)\s*(#.*)?", line):
+    elif bare := re.fullmatch(r"[^=]+=\s*(\d+:\d\d|\d[\d.]* ?[hm][\w ]*?|[A-Za-z][\w./-]*)\s*(#.*)?", line):
         word = bare[1]
         if cause.startswith(("Invalid value", "Expected newline")):
             cause = f"write {word.lower()}" if word.lower() in ("true", "false") else f'write "{word}" in quotes'

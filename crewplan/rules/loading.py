@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
+from crewplan.rules.hours import hours_as_minutes
 from crewplan.rules.layers import NAMED_TABLES, KeyPath, Layer, depth_of, layers_of, merged, nested
 from crewplan.rules.model import (
     DAY_NAMES,
@@ -54,11 +55,13 @@ def load_rules(
 ) -> Rules:
     """The rules of a preset, a TOML file or a mapping, with `overrides` (nested or dotted keys) on top.
 
-    `encoding` replaces the guess for a file that is not Unicode; a guess goes to `notices`.
+    `encoding` replaces the guess for a file that is not Unicode; a guess goes to `notices`, and so do hours that
+    were typed as minutes.
     Raises InputError, naming the file, line and cause.
     """
     if isinstance(source, Rules):
         if not overrides:
+            _doubt_hours(source.model_dump(exclude_defaults=True), [Layer({})], notices)
             return source
         layers = [Layer(source.model_dump())]
     else:
@@ -68,7 +71,26 @@ def load_rules(
         keys = merged(keys, layer.keys)
     keys.pop("extends", None)
     layers.append(Layer(nested(overrides or {})))
-    return _validated(merged(keys, layers[-1].keys), layers)
+    keys = merged(keys, layers[-1].keys)
+    try:
+        rules = _validated(keys, layers)
+    except InputError as error:
+        causes = [
+            f"{_dotted(path)} {advice}" for path, advice in hours_as_minutes(keys) if f"{path[-1]} (" in str(error)
+        ]
+        raise InputError("; ".join((str(error), *causes))) from None
+    _doubt_hours(keys, layers, notices)
+    return rules
+
+
+def _doubt_hours(keys: dict[str, Any], layers: list[Layer], notices: Notices | None) -> None:
+    if notices is None:
+        return
+    for path, advice in hours_as_minutes(keys):
+        doubt = _laid_at(layers, [path], f"{_dotted(path)} {advice}")
+        if notices.strict:
+            raise doubt
+        notices.warn(f"hours_as_minutes.{_dotted(path)}", str(doubt))
 
 
 def _validated(keys: dict[str, Any], layers: list[Layer]) -> Rules:

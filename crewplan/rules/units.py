@@ -10,11 +10,16 @@ from pydantic.fields import FieldInfo
 
 LONGEST_MINUTES = 100_000
 _CLOCK = re.compile(r"\s*(\d{1,6}):([0-5]\d)(?::([0-5]\d))?\s*")
+_WITH_UNITS = re.compile(
+    r"(\d{1,6}(?:\.\d{1,6})?) ?h(?:rs?|ours?)?(?: ?([0-5]?\d) ?(?:m|mins?)?)?|(\d{1,6}) ?(?:m|mins?|minutes)"
+)
 
 
 def _minutes(value: Any) -> Any:
     if isinstance(value, str | dt.time) and (clock := _CLOCK.fullmatch(str(value))):
         return 60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60
+    if isinstance(value, str) and (spelled := _WITH_UNITS.fullmatch(value.strip().lower())):
+        return round(60 * float(spelled[1] or 0), 6) + int(spelled[2] or spelled[3] or 0)
     is_numeral = isinstance(value, str) and re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", value)
     if is_numeral or (isinstance(value, Real) and not isinstance(value, bool)):
         return value
@@ -67,8 +72,11 @@ class Section(BaseModel):
 
 def holds_minutes(field: FieldInfo) -> bool:
     """Whether a key takes "9:00" as well as 540."""
-    marks = [*field.metadata, *(mark for choice in get_args(field.annotation) for mark in get_args(choice))]
-    return BeforeValidator(_minutes) in marks
+    return any(map(_is_minutes, (*field.metadata, field.annotation)))
+
+
+def _is_minutes(mark: Any) -> bool:
+    return mark == BeforeValidator(_minutes) or any(map(_is_minutes, get_args(mark)))
 
 
 def seconds(minutes: float) -> int:

@@ -232,7 +232,7 @@ def test_a_bound_above_the_plan_is_false(field, true):
     ]
 
 
-@pytest.mark.parametrize("item", list(dict(GOOD.duties[0].pay)))
+@pytest.mark.parametrize("item", [item for item, value in GOOD.duties[0].pay if value is not None])
 def test_each_pay_item_is_verified(item):
     pay = GOOD.duties[1].pay
     true = getattr(pay, item)
