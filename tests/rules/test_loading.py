@@ -83,7 +83,7 @@ def test_an_empty_file_is_not_taken_for_the_defaults(write):
         ("[breaks]\nmeals = [\n{length = 0},\n]\nmin_rest = 1", 2, "breaks.meals[1].length must be above 0"),
         ("[breaks]\npatterns = [15, 30]", 2, "breaks.patterns[1] must be a list"),
         ("[breaks]\nplaces = 'Pier'", 2, "must be a list"),
-        ("[duty]\nmax_spread = '9h'", 2, 'must be minutes, or hours and minutes such as "9:00", not "9h"'),
+        ("[duty]\nmax_spread = '9 am'", 2, 'must be minutes, or hours and minutes such as "9:00", not "9 am"'),
         ("[duty]\nsign_on = 'none'", 2, "duty.sign_on must be minutes"),
         ("[duty]\nmax_spread = nan", 2, "finite"),
         ("[duty]\nmax_pieces = 0", 2, "must be at least 1"),
