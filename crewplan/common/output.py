@@ -170,7 +170,7 @@ def _keep_edits(folder: Path) -> None:
     for name in edited_files(folder):
         copy = folder / EDITED / _digest(folder / name)[:8] / name
         copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy2(folder / name, copy)
+        shutil.copyfile(folder / name, copy)
         logger.warning("warning: %s was edited, and is now replaced; your version is kept as %s", folder / name, copy)
 
 

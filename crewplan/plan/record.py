@@ -31,9 +31,8 @@ class Place(Part):
 
 
 class Event(Part):
-    kind: Literal["sign_on", "travel", "empty", "trip", "stand", "prepare", "other", "break", "sign_off"]
-    """`stand` is being in charge of a standing bus, `prepare` taking out a further one, and `other` any work but
-    driving that an audited run states."""
+    kind: Literal["sign_on", "travel", "empty", "trip", "stand", "other", "break", "sign_off"]
+    """`stand` is being in charge of a standing bus. `other` is any further work but driving, such as a bus check."""
     start: int
     end: int
     origin: str = Field(validation_alias="from", serialization_alias="from")
@@ -60,7 +59,7 @@ class Event(Part):
     mode: Literal["walk", "car"] | None = None
     """How the driver travels."""
     note: str | None = None
-    """What an audited run calls this work."""
+    """What `other` work is."""
 
 
 class Pay(Part):
