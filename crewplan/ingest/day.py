@@ -130,7 +130,10 @@ def _unwanted(
 
 
 def _warn_of_stops(timetable: Timetable, trips: pd.DataFrame, notices: Notices) -> None:
-    calls = timetable.calls.take(timetable.trips.index.isin(trips.index)[timetable.calls.trip])
+    # One trip will do for all that take as long along the same stops, which the sum of their numbers tells apart.
+    course = np.bincount(timetable.calls.trip, timetable.calls.stop, len(timetable.trips))[trips.index]
+    distinct = trips[["route_id"]].assign(course=course, seconds=trips["end"] - trips["start"]).drop_duplicates()
+    calls = timetable.calls.take(timetable.trips.index.isin(distinct.index)[timetable.calls.trip])
     route_types = timetable.trips["route_id"].map(timetable.routes["route_type"]).to_numpy()
     message = "Stops lie where no vehicle could reach them on time; check stops.txt, as empty runs rest on it"
     notices.warn("misplaced_stop", message, misplaced_stops(calls, route_types, timetable.stops))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 
+import numpy as np
 import pandas as pd
 
 
@@ -13,8 +14,9 @@ def twins(trips: pd.DataFrame, calls: pd.DataFrame, linked: Collection[str]) -> 
     """
     departures = Counter(trips["trip_id"].tolist())
     trips = trips[trips.duplicated(["start", "end", "from_stop", "to_stop"], keep=False)]
-    calls = calls[calls["trip_id"].isin(trips["trip_id"])]
-    timed = calls.assign(stop_id=pd.factorize(calls["stop_id"])[0])[["stop_id", "arrival", "departure"]].to_numpy()
+    trips = trips[["trip_id", "start", "mode", "block_id", "service_id"]].astype(object)
+    calls = calls[calls["trip_id"].isin(trips["trip_id"].unique())]
+    timed = np.column_stack([pd.factorize(calls["stop_id"])[0], calls["arrival"], calls["departure"]])
     course = {trip: timed[at].tobytes() for trip, at in calls.groupby("trip_id").indices.items()}
 
     originals: dict[tuple[bytes, int, str], str] = {}

@@ -137,8 +137,6 @@ def _below(header: _Header, blocks: Iterable[str]) -> Iterator[str]:
 
 def _quick_batches(blocks: Iterable[str], header: _Header) -> Iterator[_Batch]:
     """pandas' parser, trusted only while each line is one row with no surplus. Columns stay packed while they fit."""
-    # Freeing one large buffer makes glibc reuse each block's buffers instead of mapping them anew: a sixth of the time.
-    np.empty(30 * limits.MB, np.uint8)
     surplus = [header.width, header.width + 1]
     kinds = dict.fromkeys(header.positions.values(), "S16") | dict.fromkeys(surplus, "S8")
     line = header.line + 1

@@ -35,10 +35,8 @@ def split_times(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def part_of(cells: np.ndarray) -> Part:
-    # Ids of trips and services come in runs, and comparing neighbours is cheaper than hashing.
-    starts = np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1]]))
-    codes, values = pd.factorize(cells[starts])
-    return np.repeat(codes.astype(np.min_scalar_type(len(values))), np.diff(starts, append=len(cells))), values
+    codes, values = pd.factorize(cells)
+    return codes.astype(np.min_scalar_type(len(values))), values
 
 
 def joined(parts: list[Part]) -> pd.Categorical:

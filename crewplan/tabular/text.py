@@ -15,7 +15,6 @@ from crewplan.tabular import limits
 from crewplan.tabular.codepages import guess_code_page
 
 CHUNK_BYTES = 1 << 22
-_CHUNKS_KEPT = 64
 _SAMPLE_BYTES = 20_000
 _STRAYS = re.compile("[\udc80-\udcff]+")
 _MARKS = (
@@ -213,9 +212,7 @@ def _as_bytes(text: str) -> bytes:
 def _survey(file: TextFile) -> tuple[TextFile, list[bytes]]:
     """One quick pass that counts lines, and finds the file's Unicode encoding or else some lines that have none."""
     unicode, lines, rest, census = "", 0, b"", _Census()
-    kept: list[bytes] = []
     for chunk in file.chunks():
-        kept += [chunk] if len(kept) < _CHUNKS_KEPT else []
         unicode = unicode or _marked_encoding(chunk, file.name)
         lines += max(chunk.count(end) if end in chunk else 0 for end in (b"\n", b"\r"))
         if lines > file.max_lines + 1:
@@ -230,8 +227,7 @@ def _survey(file: TextFile) -> tuple[TextFile, list[bytes]]:
         census.add(chunk[:cut])
     if unicode == "utf-8":
         census.add(rest)
-    chunks = file.chunks if len(kept) == _CHUNKS_KEPT else kept.__iter__  # An ordinary table is unpacked only once.
-    return replace(file, chunks=chunks, encoding=unicode or "utf-8", mixed=census.mixed), census.foreign_lines()
+    return replace(file, encoding=unicode or "utf-8", mixed=census.mixed), census.foreign_lines()
 
 
 def _marked_encoding(start: bytes, name: str) -> str:
