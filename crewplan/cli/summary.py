@@ -1,38 +1,54 @@
 """What `build` says when it is done."""
 
-from crewplan.plan.check.fault import clock
+from crewplan.cli.terminal import printable, table_lines
+from crewplan.export import alerts, bounds, overview
+from crewplan.export.files import TRAVEL_FILE
+from crewplan.export.page import Figure
+from crewplan.export.wording import clock, counted
+from crewplan.plan.check import itemised
 from crewplan.plan.record import DRIVING, Duty, PlanRecord
 
-BREACHES_SHOWN = 10
-ADVICE = {
-    "duty.max_spread": "a nearer depot (--depot) or a higher duty.max_spread",
-    "duty.min_spread": "a lower duty.min_spread, or a longer --time-limit to find it a duty",
-    "breaks.max_stretch": "a relief point on the way (reliefs.mid_trip_stops) or a higher breaks.max_stretch",
-    "breaks.max_stretch_driving": "a relief point on the way (reliefs.mid_trip_stops) or a higher limit",
-    "depot": "a travel time between the depot and that place (--travel)",
-    "depots.routes": "a depot that may work that route",
-}
+CASES_SHOWN = 10
+ENDINGS = {"finished": "ended by itself", "time limit": "cut by the time limit", "interrupted": "interrupted"}
 
 
 def summary_lines(record: PlanRecord) -> list[str]:
-    summary = record.summary
-    title = ", ".join(filter(None, (record.source.name, f"{record.date:%A} {record.date}" if record.date else "")))
+    record = itemised(record)
+    summary, run, km = record.summary, record.run, overview.distance(record)
     ratio = (
         f"; pay-to-platform {summary.paid_minutes / summary.platform_minutes:.2f}" if summary.platform_minutes else ""
     )
+    cost = f"{summary.cost:,.0f} {bounds.cost_unit(record)}".strip()
     rows = {
         "Trips" if record.date else "Tasks": f"{summary.trips:,}{_not_planned(record)}",
-        "Buses": f"{summary.buses:,} at the peak, in {summary.blocks:,} blocks" if summary.blocks else "",
+        "Buses": _spelled(overview.buses(record)),
+        "Distance": f"{km:,.0f} km" if km else "",
         "Duties": f"{summary.duties:,}{_by_type(record)}",
-        "Lower bound": _bound(record),
+        "Lower bound": bounds.bound_sentence(record),
         "Paid hours": f"{summary.paid_minutes / 60:,.1f}{ratio}",
-        "Cost": _cost(record),
-        "Search": _ending(record),
+        "Cost": ", ".join(filter(None, (cost, bounds.cost_proof(record)))),
+        "Wages": _spelled(overview.wages(record)),
+        **dict(bounds.stability(record)),
+        "Search": "" if run.method in alerts.BY_PEOPLE else f"{ENDINGS[run.stopped]} after {run.seconds:.1f} s",
     }
-    lines = ["", title, *(f"  {name:<12} {text}" for name, text in rows.items() if text)]
-    if record.assumptions:
-        lines += ["", "Assumed", *(f"  {each.text} Override: {each.option}" for each in record.assumptions)]
-    return lines
+    assumed = [f"  {each.text} Override: {each.option}" for each in record.assumptions]
+    if estimates := record.estimated_travel:
+        assumed.append(
+            f"  {TRAVEL_FILE} lists {counted(len(estimates), 'estimated time')} to fill in, most used first."
+        )
+    sections = {
+        overview.title_of(record): table_lines([row for row in rows.items() if row[1]], indent=2),
+        "Workability": table_lines(overview.workability(record), align="<><", indent=2),
+        "Wrong with the start": _listed(list(record.replan.faults) if record.replan else [], "report.html"),
+        "Assumed": assumed,
+    }
+    lines = [line for heading, body in sections.items() if body for line in ("", heading, *body)]
+    remarks = [line for line in (alerts.starvation(record), alerts.lower_estimate(record)) if line]
+    return [printable(line) for line in (*lines, *[""] * bool(remarks), *remarks)]
+
+
+def _spelled(figure: Figure | None) -> str:
+    return f"{figure.value} {figure.note}" if figure else ""
 
 
 def _not_planned(record: PlanRecord) -> str:
@@ -48,37 +64,8 @@ def _by_type(record: PlanRecord) -> str:
     return f" ({listed})" if listed else ""
 
 
-def _bound(record: PlanRecord) -> str:
-    duties, bound = record.summary.duties, record.summary.duties_lower_bound
-    if record.summary.unmet_limits:
-        return f"{bound:,} duties, for a plan that keeps all limits"
-    if duties == bound:
-        return f"{bound:,} duties: no legal plan on these tasks has fewer"
-    if record.rules.objective == "pay":
-        return f"{bound:,} duties"
-    return f"{bound:,} duties: this plan is at most {duties - bound:,} ({duties / bound - 1:.1%}) above the best"
-
-
-def _cost(record: PlanRecord) -> str:
-    summary, by_pay = record.summary, record.rules.objective == "pay"
-    if summary.optimal:
-        proof = "the least possible" if by_pay else "the least possible with so few duties"
-    elif summary.cost_lower_bound:
-        gap = summary.cost / summary.cost_lower_bound - 1
-        proof = f"at most {gap:.1%} above the least possible" + ("" if by_pay else " with so few duties")
-    else:
-        return f"{summary.cost:,.0f}"
-    unit = " paid minutes" if abs(summary.cost - summary.paid_minutes) < 0.01 else ""
-    return f"{summary.cost:,.0f}{unit}, {proof}"
-
-
-def _ending(record: PlanRecord) -> str:
-    endings = {"finished": "ended by itself", "time limit": "cut by the time limit", "interrupted": "interrupted"}
-    return f"{endings[record.run.stopped]} after {record.run.seconds:.1f} s"
-
-
 def warning_lines(record: PlanRecord) -> list[str]:
-    return [f"warning: {notice}" for notice in record.warnings]
+    return [printable(f"warning: {notice}") for notice in alerts.warnings_of(record)]
 
 
 def breach_lines(record: PlanRecord) -> list[str]:
@@ -86,16 +73,14 @@ def breach_lines(record: PlanRecord) -> list[str]:
     lines = [f"not met: {limit}" for limit in record.summary.unmet_limits]
     if lines:
         lines.append("No plan was found that keeps these limits. Loosen them, or the rules of the types they leave.")
-    breaching = [duty for duty in record.duties if duty.breaches]
-    if not breaching:
-        return lines
-    lines.append(f"No legal duty was found for the work of {len(breaching):,} of the duties:")
-    lines += [f"  {duty.id}, {_work(duty)}: {'; '.join(duty.breaches)}" for duty in breaching[:BREACHES_SHOWN]]
-    if len(breaching) > BREACHES_SHOWN:
-        lines.append(f"  and {len(breaching) - BREACHES_SHOWN:,} more, listed in duties.csv")
-    for rule in sorted({breach.split(":")[0] for duty in breaching for breach in duty.breaches}):
-        lines.append(f"What would help with {rule}: {ADVICE.get(rule, 'a looser limit, or more relief points')}.")
-    return lines
+    if cases := [f"{duty.id}, {_work(duty)}: {'; '.join(duty.breaches)}" for duty in record.duties if duty.breaches]:
+        lines.append(f"No legal duty was found for the work of {len(cases):,} of the duties:")
+    return [printable(line) for line in (*lines, *_listed(cases, "duties.csv"), *alerts.advice(record))]
+
+
+def _listed(cases: list[str], where: str) -> list[str]:
+    more = len(cases) - CASES_SHOWN
+    return [f"  {case}" for case in cases[:CASES_SHOWN]] + [f"  and {more:,} more, listed in {where}"] * (more > 0)
 
 
 def _work(duty: Duty) -> str:

@@ -2,23 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
-from crewplan.plan.check.setting import by_block
+from crewplan.export.view import PlanView
 from crewplan.plan.check.shape import Gap, shape_of
 from crewplan.plan.record import Duty, PlanRecord
 from crewplan.rules import Rules
 
-PARKED = 30 * 60
-"""A bus that stands at a depot for this long is out of service."""
-
 Span = tuple[int, int]
 
 
-def splits_of(record: PlanRecord) -> list[list[Span]]:
-    """For each duty, the times between sign-on and sign-off at which its driver is off duty."""
+def splits_of(record: PlanRecord, duties: Iterable[Duty] | None = None) -> list[list[Span]]:
+    """For each duty, or each of `duties`, the times between sign-on and sign-off at which its driver is off duty."""
     by_type = {name: record.rules.for_type(name) for name in record.rules.types}
-    return [list(_splits(duty, by_type.get(duty.type or "", record.rules))) for duty in record.duties]
+    chosen = record.duties if duties is None else duties
+    return [list(_splits(duty, by_type.get(duty.type or "", record.rules))) for duty in chosen]
 
 
 def _splits(duty: Duty, rules: Rules) -> Iterator[Span]:
@@ -32,15 +30,11 @@ def drivers_on_duty(record: PlanRecord, splits: list[list[Span]]) -> list[tuple[
     return _counts(spreads, (split for each in splits for split in each))
 
 
-def buses_in_service(record: PlanRecord) -> list[tuple[int, int]]:
+def buses_in_service(view: PlanView) -> list[tuple[int, int]]:
     """Likewise. A trip without a block counts as a bus."""
-    events = [event for duty in record.duties for event in duty.events]
-    blocks = by_block(events).values()
-    depots = {place.id for place in record.places if place.depot}
-    out = [(work[0].start, work[-1].end) for work in blocks]
-    out += [(event.start, event.end) for event in events if event.kind == "trip" and not event.block]
-    stands = (pair for work in blocks for pair in pairwise(work))
-    return _counts(out, ((a.end, b.start) for a, b in stands if a.destination in depots and b.start - a.end >= PARKED))
+    out = [(outing.drives[0].start, outing.drives[-1].end) for outing in view.outings]
+    events = (event for duty in view.record.duties for event in duty.events)
+    return _counts(out + [(event.start, event.end) for event in events if event.kind == "trip" and not event.block], ())
 
 
 def _counts(spans: Iterable[Span], less: Iterable[Span]) -> list[tuple[int, int]]:

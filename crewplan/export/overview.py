@@ -1,17 +1,17 @@
-"""What a manager asks first, worded once for the report, the workbook and notebooks."""
+"""What a manager asks first, worded once for the terminal, the report, the workbook and notebooks."""
 
-from typing import NamedTuple
-
+from crewplan.export.alerts import BY_PEOPLE, Alert, alerts
+from crewplan.export.bounds import bound_figure, cost_proof, cost_unit
 from crewplan.export.page import Figure
-from crewplan.export.wording import counted, hours
+from crewplan.export.view import kilometres
+from crewplan.export.wording import DAY, clock, counted, hours, money
+from crewplan.plan.check import yearly_wages
 from crewplan.plan.record import PlanRecord
+from crewplan.plan.workability import LONG_ALONE_MINUTES
+
+__all__ = ["Alert", "alerts"]
 
 ENDINGS = {"finished": "finished", "time limit": "reached its time limit", "interrupted": "was interrupted"}
-
-
-class Alert(NamedTuple):
-    heading: str
-    cases: list[str]
 
 
 def day_of(record: PlanRecord) -> str:
@@ -22,62 +22,101 @@ def title_of(record: PlanRecord) -> str:
     return ", ".join(filter(None, (record.source.name or "Duty plan", day_of(record))))
 
 
+def day_type_of(record: PlanRecord) -> str:
+    dates = record.source.in_effect
+    return dates.name if dates else f"{record.date:%A}" if record.date else ""
+
+
+def in_effect(record: PlanRecord) -> str:
+    if not record.date:
+        return ""
+    dates = record.source.in_effect
+    if not dates:
+        return f"Planned for {record.date}"
+    if dates.count == 1:
+        return f"In effect on {dates.first} only"
+    return f"In effect {dates.first} to {dates.last} ({dates.count:,} days)"
+
+
+def clock_note(record: PlanRecord) -> str:
+    if not (change := record.source.clock_change):
+        return ""
+    way = f"{'forward' if change.shift > 0 else 'back'} by {abs(change.shift) // 60} minutes"
+    side, example = ("before", max(change.at - 1800, 0)) if change.at <= DAY // 2 else ("from", change.at + 1800)
+    wall = clock(change.on_the_wall(example) % DAY)
+    differs = f"Times {side} {clock(change.at)} differ from the wall clock: {clock(example)} here is {wall} there"
+    return f"On the service day of {record.date} the clocks go {way}. {differs}."
+
+
 def efficiency(record: PlanRecord) -> float | None:
     """The share of paid time that is spent in charge of a bus."""
     summary = record.summary
-    return (
-        summary.platform_minutes / summary.paid_minutes if summary.platform_minutes and summary.paid_minutes else None
-    )
+    own = [duty.pay.platform for duty in record.duties if duty.pay]
+    platform = summary.platform_minutes if None in own else sum(filter(None, own))
+    return platform / summary.paid_minutes if platform and summary.paid_minutes else None
+
+
+def distance(record: PlanRecord) -> float | None:
+    return kilometres(event for duty in record.duties for event in duty.events)
+
+
+def wages(record: PlanRecord) -> Figure | None:
+    if record.summary.wages is None:
+        return None
+    currency, year = record.rules.pay.currency, yearly_wages(record)
+    note = f"a day; {money(year[0], currency)} a year of {year[1]:g} such days" if year else "a day"
+    return Figure("Wages", money(record.summary.wages, currency), note)
+
+
+def buses(record: PlanRecord) -> Figure | None:
+    summary, fleet = record.summary, record.fleet
+    note = f"at the peak, in {counted(summary.blocks, 'block')}"
+    if fleet and fleet.buses != summary.buses:
+        note += f"; {fleet.buses:,} to run them all"
+    if fleet and fleet.buses_lower_bound < fleet.buses:
+        note += f"; no blocking needs fewer than {fleet.buses_lower_bound:,}"
+    return Figure("Buses", f"{summary.buses:,}", note) if summary.buses else None
 
 
 def figures(record: PlanRecord) -> list[Figure]:
-    summary, share = record.summary, efficiency(record)
+    summary, share, km = record.summary, efficiency(record), distance(record)
     average = f"{hours(summary.paid_minutes / max(summary.duties, 1))} a duty"
     driving = f"{summary.driving_minutes / 60:,.1f} hours of driving" if summary.driving_minutes else ""
+    cost = Figure("Cost", f"{summary.cost:,.0f}", ", ".join(filter(None, (cost_unit(record), cost_proof(record)))))
     shown = [
         Figure("Drivers", f"{summary.duties:,}", "one for each duty of the day"),
-        _bound(record),
+        bound_figure(record),
+        cost if summary.cost and (record.rules.objective == "pay" or not cost_unit(record)) else None,
         Figure("Paid hours", f"{summary.paid_minutes / 60:,.1f}", average),
         Figure("Efficiency", "–" if share is None else f"{share:.1%}", "of paid time is with a bus"),
-        Figure("Trips" if record.date else "Tasks", f"{summary.trips:,}", driving),
+        Figure("Trips" if record.date else "Tasks", f"{summary.trips:,}", driving + (f", {km:,.0f} km" if km else "")),
+        buses(record),
+        wages(record),
     ]
-    if summary.buses:
-        shown.append(Figure("Buses", f"{summary.buses:,}", f"at the peak, in {counted(summary.blocks, 'block')}"))
-    if summary.cost and abs(summary.cost - summary.paid_minutes) > 0.5:
-        shown.append(Figure("Cost", f"{summary.cost:,.0f}", _cost_gap(record)))
-    return shown
+    return [figure for figure in shown if figure]
 
 
-def _bound(record: PlanRecord) -> Figure:
-    summary = record.summary
-    bound = summary.duties_lower_bound
-    if bound <= 0 or summary.unmet_limits:
-        return Figure("Lower bound", "–", "none is proven for this plan")
-    if summary.duties > bound:
-        note = f"no legal plan has fewer drivers; this has {summary.duties - bound:,} more"
-    else:
-        note = "proven best, in cost too" if summary.optimal else "proven: no legal plan has fewer drivers"
-    return Figure("Lower bound", f"{bound:,}", note)
-
-
-def _cost_gap(record: PlanRecord) -> str:
-    bound = record.summary.cost_lower_bound
-    if record.summary.optimal:
-        return "proven best"
-    among = "" if record.rules.objective == "pay" else " without more drivers"
-    return f"at least {int(bound):,}{among}" if bound and not record.summary.unmet_limits else ""
-
-
-def alerts(record: PlanRecord) -> list[Alert]:
-    """What makes the plan less than complete and legal."""
-    breaches = [f"{duty.id}: {'; '.join(duty.breaches)}" for duty in record.duties if duty.breaches]
-    left_out = [f"{entry.trip_id}: {entry.reason}" for entry in record.left_out]
-    found = [
-        Alert(f"{counted(len(breaches), 'duty breaks', 'duties break')} the rules", breaches),
-        Alert(f"{counted(len(left_out), 'trip is', 'trips are')} left out, with no driver", left_out),
-        Alert("Limits that the plan does not keep", list(record.summary.unmet_limits)),
+def workability(record: PlanRecord) -> list[Figure]:
+    """How the plan would feel to those who work it."""
+    if not (found := record.summary.workability):
+        return []
+    long = f"{found.buses_long_alone:,} for {LONG_ALONE_MINUTES} minutes or more"
+    alone = f"{hours(found.alone_minutes)} in all, the longest {hours(found.longest_alone_minutes)}; {long}"
+    tight = f"of {found.connections:,} have under {record.rules.vehicles.tight_layover:g} minutes to recover"
+    longest = f"without a break of {found.break_minutes:g} minutes" + f", in {found.longest_work_duty}" * bool(
+        found.longest_work_duty
+    )
+    rides = f"at once, for {counted(found.car_rides, 'ride')}" if found.car_rides else ""
+    return [
+        Figure(
+            "Bus changes", f"{found.bus_changes:,}", f"{found.bus_changes / max(record.summary.duties, 1):.1f} a duty"
+        ),
+        Figure("Short pieces", f"{found.short_pieces:,}", f"of {found.pieces:,} are under an hour"),
+        Figure("Buses left alone", f"{found.buses_alone:,}", alone if found.buses_alone else ""),
+        Figure("Tight connections", f"{found.tight_connections:,}", tight if found.connections else ""),
+        Figure("Longest work", hours(found.longest_work_minutes), longest),
+        Figure("Relief cars", f"{found.relief_cars:,}", rides),
     ]
-    return [alert for alert in found if alert.cases]
 
 
 def scope_of(record: PlanRecord) -> str:
@@ -92,6 +131,8 @@ def scope_of(record: PlanRecord) -> str:
 
 def run_of(record: PlanRecord) -> str:
     run = record.run
+    if run.method in BY_PEOPLE:
+        return f"These duties were {BY_PEOPLE[run.method]}, and come from no search."
     if not run.version:
         return ""
     return f"The search (method {run.method}, seed {run.seed}) {ENDINGS[run.stopped]} after {run.seconds:,.1f} s."

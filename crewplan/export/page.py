@@ -31,14 +31,14 @@ def render_page(
 ) -> str:
     """Fill a template that extends "web/page.html". Files are named by their path within `crewplan.export`.
 
-    web/page.css and web/page.js always come first. Scripts find `data` as the constant `DATA`.
+    The styles and scripts of web/ always come first. Scripts find `data` as the constant `DATA`.
     """
     return render(
         template,
         title=title,
         version=__version__,
-        css="".join(map(_source, ("web/page.css", *styles))),
-        js="".join(map(_source, ("web/page.js", *scripts))),
+        css=sources("web/palette.css", "web/page.css", *styles),
+        js=sources("web/dom.js", "web/page.js", *scripts),
         # Without "<", no name in the data can end its script element.
         json=json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),
         **context,
@@ -50,15 +50,15 @@ def render(template: str, **context: Any) -> str:
     return _environment().get_template(template).render(context)
 
 
-def _source(name: str) -> str:
-    return files("crewplan.export").joinpath(name).read_text(encoding="utf-8")
+def sources(*names: str) -> str:
+    return "".join(files("crewplan.export").joinpath(name).read_text(encoding="utf-8") for name in names)
 
 
 @cache
 def _environment() -> "jinja2.Environment":
     import jinja2
 
-    loader = jinja2.FunctionLoader(_source)
+    loader = jinja2.FunctionLoader(sources)
     return jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

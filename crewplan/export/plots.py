@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from crewplan.export.day_profile import buses_in_service, drivers_on_duty, splits_of
 from crewplan.export.overview import title_of
+from crewplan.export.view import PlanView
 from crewplan.export.wording import clock
 from crewplan.plan.record import PlanRecord
 
@@ -18,6 +19,8 @@ BLUE, NAVY, AMBER, GREY = "#2a64a8", "#17365d", "#a85400", "#2c3440"
 BARS: dict[str, tuple[float, dict[str, Any]]] = {
     "trip": (0.7, {"label": "Trip", "facecolor": BLUE}),
     "empty": (0.7, {"label": "Empty run", "facecolor": "white", "edgecolor": NAVY, "hatch": "//////", "linewidth": 0}),
+    "stand": (0.7, {"label": "With the bus", "facecolor": "#9dbbe0"}),
+    "other": (0.7, {"label": "Other work", "facecolor": "#8793a2"}),
     "break": (0.7, {"label": "Break", "facecolor": "white", "edgecolor": AMBER, "linewidth": 0.8}),
     "travel": (0.2, {"label": "Travel", "facecolor": AMBER}),
     "sign_on": (0.4, {"label": "Sign on, off", "facecolor": GREY}),
@@ -36,7 +39,7 @@ def plot_plan(record: PlanRecord) -> Figure:
     above.set_title(title_of(record), loc="left", parse_math=False)
     lines = (
         (drivers_on_duty(record, splits_of(record)), "Drivers on duty", BLUE, "-"),
-        (buses_in_service(record), "Buses in service", AMBER, "--"),
+        (buses_in_service(PlanView(record)), "Buses in service", AMBER, "--"),
     )
     for points, label, colour, dashes in lines:
         times, counts = [time / 3600 for time, _ in points], [count for _, count in points]

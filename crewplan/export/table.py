@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 Kind = Literal["text", "clock", "minutes", "number", "date"]
 """A clock cell holds seconds from midnight. Any cell may be None."""
 
+WARNING = "warning"
 FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
@@ -21,6 +22,8 @@ FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 class Column:
     name: str
     kind: Kind = "text"
+    summed: bool = False
+    """A posted document shows its total."""
 
     @property
     def title(self) -> str:
@@ -37,6 +40,21 @@ class Table:
         known = [column.name for column in self.columns]
         positions = [known.index(name) for name in names]
         return Table([self.columns[at] for at in positions], [[row[at] for at in positions] for row in self.rows])
+
+    def without_empty(self, *names: str) -> "Table":
+        """Leaves out each of these columns that holds nothing."""
+        filled = {c.name for at, c in enumerate(self.columns) if c.name not in names or any(r[at] for r in self.rows)}
+        return self.only([column.name for column in self.columns if column.name in filled])
+
+    def stamped(self, warning: str) -> "Table":
+        """With a last column that holds this warning in its first row, if there is one."""
+        if not warning:
+            return self
+        rows = [(*row, None if number else warning) for number, row in enumerate(self.rows)]
+        return Table((*self.columns, Column(WARNING)), rows)
+
+    def totals(self) -> list[float | None]:
+        return [sum(row[at] or 0 for row in self.rows) if c.summed else None for at, c in enumerate(self.columns)]
 
     def write_csv(self, path: Path) -> None:
         """With a byte-order mark, by which spreadsheets know UTF-8."""

@@ -1,12 +1,16 @@
 """A plan's tables. CSV files, the workbook and DataFrames all show these."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from crewplan.export.table import Column, Table
-from crewplan.export.view import Piece, PlanView, Relief, route_of, routes_of
+from crewplan.export.view import Piece, PlanView, driver_of, kilometres, route_of, routes_of
+from crewplan.plan.fleet import EstimatedPair
 from crewplan.plan.record import Duty
+from crewplan.runs.sheet.cells import planned_trips
 
 PAY_ITEMS = ("spread", "driving", "unpaid", "work", "top_up", "overtime", "spread_premium", "paid")
+FURTHER_ITEMS = ("report", "platform", "travel", "night_premium")
 
 
 def duty_table(view: PlanView) -> Table:
@@ -18,6 +22,8 @@ def duty_table(view: PlanView) -> Table:
         *(Column(f"{item}_minutes", "minutes") for item in ("break", *PAY_ITEMS)),
         Column("cost", "number"),
         Column("breaches"),
+        *(Column(f"{item}_minutes", "minutes") for item in FURTHER_ITEMS),
+        *(Column("wages", "number"), Column("km", "number"), Column("locked")),
     )
     return Table(columns, [_duty_row(view, *pair) for pair in zip(view.record.duties, view.pieces, strict=True)])
 
@@ -39,6 +45,9 @@ def _duty_row(view: PlanView, duty: Duty, pieces: list[Piece]) -> tuple[Any, ...
         sum(event.end - event.start for event in duty.events if event.kind == "break") / 60,
         *(getattr(duty.pay, item, None) for item in (*PAY_ITEMS, "cost")),
         "; ".join(duty.breaches),
+        *(getattr(duty.pay, item, None) for item in (*FURTHER_ITEMS, "wages")),
+        kilometres(duty.events),
+        "yes" if duty.locked else None,
     )
 
 
@@ -46,15 +55,17 @@ def run_table(view: PlanView) -> Table:
     """The run sheet, which people edit and hand back. Work without a block is named by its trip."""
     columns = (
         *(Column("run"), Column("block"), Column("start", "clock"), Column("end", "clock")),
-        *map(Column, ("from", "to", "type", "depot", "trip_id", "locked")),
+        *map(Column, ("from", "to", "type", "depot", "trip_id", "locked", "planned_trips")),
     )
     rows = [
         (
             *(duty.id, first.block, first.start, last.end, view.origin(first), view.destination(last)),
-            *(duty.type, view.depot(duty), None if first.block else first.trip_id, None),
+            *(duty.type, view.depot(duty), None if first.block else first.trip_id),
+            *("yes" if duty.locked else None, planned_trips(piece.events)),
         )
         for pieces in view.pieces
-        for duty, first, last in ((piece.duty, piece.opening, piece.closing) for piece in pieces)
+        for piece in pieces
+        for duty, first, last in [(piece.duty, piece.opening, piece.closing)]
     ]
     return Table(columns, rows)
 
@@ -64,12 +75,13 @@ def event_table(view: PlanView) -> Table:
         *(Column("duty"), Column("sequence", "number"), Column("kind")),
         *(Column("start", "clock"), Column("end", "clock"), Column("duration_minutes", "minutes")),
         *map(Column, ("from", "to", "route", "headsign", "block", "trip_id", "route_id", "from_stop_id", "to_stop_id")),
+        *(Column("km", "number"), Column("mode"), Column("note")),
     )
     rows = [
         (
             *(duty.id, number, event.kind, event.start, event.end, (event.end - event.start) / 60),
             *(view.origin(event), view.destination(event), route_of(event), event.headsign, event.block),
-            *(event.trip_id, event.route_id, event.from_stop, event.to_stop),
+            *(event.trip_id, event.route_id, event.from_stop, event.to_stop, event.km, event.mode, event.note),
         )
         for duty in view.record.duties
         for number, event in enumerate(duty.events, 1)
@@ -79,27 +91,34 @@ def event_table(view: PlanView) -> Table:
 
 def piece_table(view: PlanView) -> Table:
     """Who drives each bus, in order."""
-    columns = (Column("block"), Column("duty"), Column("start", "clock"), Column("from"), Column("end", "clock"))
-    rows = [
-        (block, piece.duty.id, first.start, view.origin(first), last.end, view.destination(last))
-        for block, pieces in view.blocks.items()
-        for piece in pieces
-        for first, last in [(piece.opening, piece.closing)]
-    ]
-    return Table((*columns, Column("to")), rows)
-
-
-def relief_table(view: PlanView) -> Table:
     columns = (
-        *(Column("arrives", "clock"), Column("leaves", "clock")),
-        *map(Column, ("place", "block", "duty_off", "duty_on", "next_route", "note")),
+        *(Column("block"), Column("duty"), Column("start", "clock"), Column("from"), Column("end", "clock")),
+        *(Column("to"), Column("km", "number"), Column("block_km", "number")),
     )
-    return Table(columns, [_relief_row(view, relief) for relief in view.reliefs])
+    rows = [
+        (
+            *(block, driver_of(piece.duty.id), piece.start, view.origin(piece.opening)),
+            *(piece.end, view.destination(piece.closing), kilometres(piece.events)),
+            None if number else kilometres(event for each in pieces for event in each.events),
+        )
+        for block, pieces in view.blocks.items()
+        for number, piece in enumerate(pieces)
+    ]
+    return Table(columns, rows).without_empty("km", "block_km")
 
 
-def _relief_row(view: PlanView, relief: Relief) -> tuple[Any, ...]:
-    arrival, departure = relief.off.closing, relief.on.opening
-    route = next(filter(None, map(route_of, relief.on.duty.events[relief.on.first : relief.on.last + 1])), None)
-    note = None if departure.from_sequence is None else "mid-trip"
-    duties = (relief.off.duty.id, relief.on.duty.id)
-    return arrival.end, departure.start, view.origin(departure), departure.block, *duties, route, note
+def travel_table(estimates: Iterable[EstimatedPair]) -> Table:
+    """To fill in and give to `--travel`. The times start blank, so that no estimate passes for a known time."""
+    numbers = ("minutes", "empty_minutes", "estimate", "rides", "empty_runs")
+    columns = (
+        Column("from"),
+        Column("to"),
+        *(Column(n, "number") for n in numbers),
+        Column("from_name"),
+        Column("to_name"),
+    )
+    rows = [
+        (p.origin, p.destination, None, None, p.minutes, p.rides, p.empty_runs, p.origin_name, p.destination_name)
+        for p in estimates
+    ]
+    return Table(columns, rows)

@@ -8,11 +8,21 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from crewplan.export.alerts import stamp_of
 from crewplan.export.table import as_text
 from crewplan.export.view import Piece, PlanView
 from crewplan.plan.record import Duty, Event, Place, PlanRecord
 
-EVENT_TYPES = {"sign_on": "Sign-on", "travel": "Travel", "trip": "Trip", "break": "Break", "sign_off": "Sign-off"}
+EVENT_TYPES = {
+    "sign_on": "Sign-on",
+    "travel": "Travel",
+    "trip": "Trip",
+    "stand": "Stand",
+    "other": "Other work",
+    "break": "Break",
+    "sign_off": "Sign-off",
+}
+TRAVEL_TYPES = {"walk": "Travel on foot", "car": "Travel by relief car"}
 HEADERS = {
     "run_events": "service_id run_id event_sequence piece_id block_id job_type event_type trip_id "
     "start_location start_time start_mid_trip end_location end_time end_mid_trip",
@@ -50,6 +60,8 @@ def write_tods(folder: Path, plans: Mapping[dt.date, PlanRecord], assignments: I
         "employee_run_dates": [(f"{date:%Y%m%d}", service_on[date], *rest) for date, *rest in sorted(assignments)],
     }
     folder.mkdir(parents=True, exist_ok=True)
+    if warnings := [f"{service}: {stamp}\n" for service, record in services.values() if (stamp := stamp_of(record))]:
+        (folder / "WARNING.md").write_text("".join(warnings), encoding="utf-8", errors="replace")
     for name, rows in tables.items():
         if rows:
             with (folder / f"{name}.txt").open("w", encoding="utf-8", errors="replace", newline="") as file:
@@ -62,8 +74,8 @@ class _Garages:
     def __init__(self) -> None:
         self.rows: dict[tuple[float | None, float | None], Row] = {}
 
-    def stop_of(self, place: Place) -> str:
-        name = f"Depot at {place.name or place.id}" if place.stop_ids else as_text(place.name or place.id)
+    def stop_of(self, place: Place, is_terminal: bool) -> str:
+        name = f"Depot at {place.name or place.id}" if is_terminal else as_text(place.name or place.id)
         position = (f"{place.lat or 0:.6f}", f"{place.lon or 0:.6f}")
         row = (f"crewplan-depot-{len(self.rows) + 1}", name.strip(), *position, "garage" if place.depot else "other")
         return self.rows.setdefault((place.lat, place.lon), row)[0]
@@ -88,9 +100,13 @@ class _Runs:
         self._view = PlanView(record)
         self._moved = moved
         self._has_buses = record.rules.vehicles.blocks != "none"
-        self._depots = {place.id for place in record.places if place.depot}
+        self._depots = self._view.depots
+        trips = (event for duty in record.duties for event in duty.events if event.kind == "trip")
+        terminals = {place for trip in trips for place in (trip.origin, trip.destination)}
         self._stop_of = {
-            place.id: garages.stop_of(place) if place.depot or not place.stop_ids else place.stop_ids[0]
+            place.id: garages.stop_of(place, place.id in terminals)
+            if place.depot or not place.stop_ids
+            else place.stop_ids[0]
             for place in record.places
         }
 
@@ -107,7 +123,7 @@ class _Runs:
         piece_at = {
             position: f"{duty.id}-{number}"
             for number, piece in enumerate(pieces, 1)
-            for position in range(piece.first, piece.last + 1)
+            for position in range(piece.span[0], piece.span[1] + 1)
         }
         here = None
         for position, event in enumerate(duty.events):
@@ -125,7 +141,8 @@ class _Runs:
             )
             agrees = trip is None or not event.feed_block or trip in self._moved
             block = event.block if agrees and self._has_buses else None
-            kind = EVENT_TYPES.get(event.kind) or self._empty_run_type(duty.events, position)
+            kind = event.note or TRAVEL_TYPES.get(event.mode or "") or EVENT_TYPES.get(event.kind)
+            kind = as_text(kind or self._empty_run_type(duty.events, position))
             yield piece, block, "Operator", kind, trip, origin, start, joins, destination, end, leaves
 
     def _stops(self, events: Sequence[Event], position: int, here: str | None) -> tuple[str, str]:
@@ -137,7 +154,10 @@ class _Runs:
             return usual, usual
         if event.origin == event.destination and here:
             return here, here
-        then = next((later for later in events[position + 1 :] if later.kind != "break"), event)
+        then = next(
+            (later for later in events[position + 1 :] if later.kind == "trip" or later.origin != later.destination),
+            event,
+        )
         destination = then.from_stop or usual
         if event.origin == event.destination:
             return destination, destination

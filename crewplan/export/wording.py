@@ -1,6 +1,10 @@
 """Times and counts as people read them."""
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from crewplan.plan.record import Event
 
 DAY = 86_400
 
@@ -9,9 +13,16 @@ KINDS = {
     "travel": "Travel",
     "empty": "Empty run",
     "trip": "Trip",
+    "stand": "Stay with the bus",
+    "other": "Other work",
     "break": "Break",
     "sign_off": "Sign off",
 }
+MODES = {"walk": "Walk", "car": "Relief car"}
+
+
+def name_of(event: "Event") -> str:
+    return event.note or MODES.get(event.mode or "") or KINDS[event.kind]
 
 
 @lru_cache(maxsize=4096)
@@ -27,6 +38,10 @@ def hours(minutes: float) -> str:
     """`7:45`, to the nearest minute."""
     whole = round(abs(minutes))
     return f"{'-' * (minutes < 0 < whole)}{whole // 60:,}:{whole % 60:02}"
+
+
+def money(amount: float, currency: str, decimals: int = 0) -> str:
+    return f"{amount:,.{decimals}f} {currency}".strip()
 
 
 def counted(number: int, one: str, many: str = "") -> str:

@@ -53,7 +53,7 @@ def test_two_plans_keep_the_released_keys_and_a_third_is_set_against_the_first(t
     assert list(found.totals.loc["duties"]) == [1, 1, 2]
     assert list(found.duties.status) == ["same", "changed", "only in C"]
     assert "C - A" in found._repr_html_()
-    assert "1 trip is new or retimed" in run("compare", *folders).stdout
+    assert "1 trip is new" in run("compare", *folders).stdout
     assert run("compare", folders[0]).exit_code == 2
 
 

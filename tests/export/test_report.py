@@ -49,7 +49,7 @@ def test_the_summary_comes_first_with_what_is_wrong(opened, town):
     page = opened(record.model_copy(update={"duties": duties, "left_out": (LeftOut(trip_id="T9", reason="no times"),)}))
     summary = town.summary
     figures = [summary.duties, summary.duties_lower_bound, f"{summary.paid_minutes / 60:.1f}"]
-    figures.append(f"{summary.platform_minutes / summary.paid_minutes:.1%}")
+    figures.append(f"{town.duties.platform_minutes.sum() / summary.paid_minutes:.1%}")
     assert page.locator(".figures .value").all_inner_texts()[:4] == list(map(str, figures))
     text = page.inner_text("#summary")
     for part in ("D001: spread is too long", "T9: no times", record.assumptions[0].text, f"(peak {summary.buses})"):
@@ -108,7 +108,7 @@ def test_names_stay_text(opened, awkward):
     page = opened(Plan.load(awkward).record)
     page.click("#paddles summary")
     assert page.inner_text("h1") == "</title>{{ 7*7 }}<b>"
-    assert f"{FORMULA} → {SCRIPT}\n07:10 {JAPANESE}" in page.inner_text(".paddle")
+    assert page.locator(".paddle .stops th").all_inner_texts()[:3] == [FORMULA, JAPANESE, SCRIPT]
     assert page.locator("img").count() == 0
 
 

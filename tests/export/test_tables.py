@@ -10,7 +10,7 @@ import pytest
 import crewplan
 from crewplan.api.plan import Plan
 from crewplan.export.day_profile import buses_in_service, drivers_on_duty, splits_of
-from crewplan.export.tables import relief_table
+from crewplan.export.posting import relief_list
 from crewplan.export.view import PlanView
 from crewplan.export.wording import clock
 from tests.export.made import FORMULA, JAPANESE, RICH, SCRIPT, contents, record_of, rows_of
@@ -34,7 +34,7 @@ def test_clock_times(seconds, text):
 def test_a_loaded_plan_saves_the_same_files(town, tmp_path):
     first = contents(town.save(tmp_path / "a"))
     second = contents(Plan.load(tmp_path / "a").save(tmp_path / "b"))
-    assert {name.split("/")[0] for name in first} == {
+    assert {name.split("/")[0] for name in first} - {"travel-estimates.csv"} == {
         "plan.json",
         "duties.csv",
         "events.csv",
@@ -69,7 +69,7 @@ def test_names_stay_text_in_csv(awkward):
 
 def test_names_stay_text_in_the_workbook(awkward):
     book = openpyxl.load_workbook(awkward / "plan.xlsx")
-    assert book.sheetnames == ["Summary", "Runs", "Duties", "Events", "Blocks", "Reliefs"]
+    assert book.sheetnames[:8] == ["Summary", "Run guide", "Pull-outs", "Reliefs", "Runs", "Duties", "Events", "Blocks"]
     assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
     first, second = (row for row in sheet_rows(awkward / "plan.xlsx", "Events") if row["Kind"] == "Trip")
     assert (first["From"], first["To"], first["Route"].strip(), first["Trip id"]) == (FORMULA, SCRIPT, RICH, "007")
@@ -119,7 +119,7 @@ def test_a_piece_lasts_until_another_driver_has_the_bus():
         [(0, 2), (3, 3)],
         [(0, 0), (1, 1)],
     ]
-    assert [row[:6] for row in relief_table(view).rows] == [
+    assert [row[:6] for row in relief_list(view).table.rows] == [
         (150 * 60, 160 * 60, "Pier", "X", "D1", "D2"),
         (190 * 60, 200 * 60, "Pier", "X", "D2", "D1"),
     ]
@@ -129,7 +129,7 @@ def test_a_split_is_off_duty_and_a_parked_bus_out_of_service():
     duties = {"D1": ["trip 60 90 X T1", "trip 100 120 X T2", "trip 300 330 X T3"]}
     record = record_of(duties, rules={"duty": {"split_gap": 120}}, places=[{"id": "P", "depot": True}])
     expected = [(60 * minute, count) for minute, count in ((60, 1), (120, 0), (300, 1), (330, 0))]
-    assert drivers_on_duty(record, splits_of(record)) == buses_in_service(record) == expected
+    assert drivers_on_duty(record, splits_of(record)) == buses_in_service(PlanView(record)) == expected
 
 
 def test_a_notebook_shows_escaped_figures_and_a_plot(awkward, town):

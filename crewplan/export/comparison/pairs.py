@@ -66,6 +66,7 @@ class _Work:
         departures_a = {(e.trip_id, e.start) for e in first if e.from_sequence is None}
         departures_b = {key(e)[:2] for e in second if e.from_sequence is None}
         self.only_a, self.only_b = departures_a - departures_b, departures_b - departures_a
+        self.retimed = {trip for trip, _ in self.only_a} & {trip for trip, _ in self.only_b}
 
 
 def _looks(event: Event) -> tuple[Any, ...]:
@@ -124,10 +125,10 @@ def _reasons(a: PlanRecord, b: PlanRecord) -> dict[str, str]:
 def _timetable_change(lost: frozenset[Trip], gained: frozenset[Trip], work: _Work) -> str:
     gone = {trip[:2] for trip in lost} & work.only_a
     new = {trip[:2] for trip in gained} & work.only_b
-    retimed = len({trip for trip, _ in gone} & {trip for trip, _ in new})
+    retimed = {trip for trip, _ in gone | new} & work.retimed
     clauses = (
-        (len(gone) - retimed, "trip no longer runs at that time", "trips no longer run at those times"),
-        (len(new) - retimed, "trip is new or retimed", "trips are new or retimed"),
-        (retimed, "trip has other times", "trips have other times"),
+        (sum(trip not in work.retimed for trip, _ in gone), "trip no longer runs", "trips no longer run"),
+        (sum(trip not in work.retimed for trip, _ in new), "trip is new", "trips are new"),
+        (len(retimed), "trip has other times", "trips have other times"),
     )
     return "; ".join(counted(*clause) for clause in clauses if clause[0])

@@ -8,6 +8,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from crewplan.export import overview
+from crewplan.export.bounds import stability
 from crewplan.export.comparison.pairs import Pair, paired, trips_apart
 from crewplan.export.comparison.totals import TOTALS, rule_changes, totals
 from crewplan.export.page import render_page
@@ -109,7 +110,8 @@ class ComparisonView:
             (
                 letter,
                 f"{name} ({overview.title_of(record)})" if name else overview.title_of(record),
-                [f"{alert.heading}." for alert in overview.alerts(record)],
+                [f"{alert.heading}." for alert in overview.alerts(record)]
+                + [f"{label} {text}." for label, text in stability(record)],
             )
             for letter, name, record in zip(self.letters, self.names, self.records, strict=True)
         ]

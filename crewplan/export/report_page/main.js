@@ -1,37 +1,40 @@
+
 /** Choosing, filtering and printing. */
 
 /** The browser's own Print leaves out the charts and paddles of more duties; the buttons print any number. */
 const MOST_PRINTED_UNASKED = 300;
 const FILTERS = { route: (duty) => duty.routes, depot: (duty) => [duty.depot], type: (duty) => [duty.type] };
-const DOCUMENTS = { guide: runGuide, reliefs: reliefList, paddles: (duties) => el("div", {}, duties.map(paddle)) };
+const DOCUMENTS = {
+  ...Object.fromEntries(Object.keys(DATA.postings).map((id) => [id, () => [posted(id, concernsShown, shownText())]])),
+  paddles: () => [...shown].map(paddle),
+  "block-paddles": () => blockChart.shown.map((row) => blockPaddle(row.block)),
+  notices: () => DATA.notices.filter(({ id }) => concernsShown([id])).map(changeNotice),
+};
+for (const id in DOCUMENTS) if (!byId(id)) delete DOCUMENTS[id];
 
-const dutyChart = new Chart("duty-chart", DUTIES, {
-  name: (duty) => `${duty.id}${duty.breaches.length ? " ⚠\uFE0E" : ""}`,
-  label: (duty) => [duty.id, span(duty), ...duty.routes.map((route) => `route ${route}`), ...duty.breaches].join(", "),
-  bars: dutyBars,
-});
-const blockChart = new Chart("block-chart", [...BLOCKS.values()], {
-  name: (pieces) => pieces[0].block,
-  label: (pieces) => `Block ${pieces[0].block}: ${pieces.map((piece) => piece.duty.id).join(", ")}`,
-  bars: blockBars,
-});
+const dutyChart = Charts.dutyChart(byId("duty-chart"), PLAN);
+const blockChart = Charts.blockChart(byId("block-chart"), PLAN);
+let shown = new Set(PLAN.duties);
 let chosen = { duty: null, piece: null };
 
+const isFiltered = () => shown.size < PLAN.duties.length;
+const concernsShown = (ids) => !isFiltered() || ids.some((id) => shown.has(PLAN.byId.get(id)));
+
+/** Work without a driver is chosen piece by piece. */
 function choose(duty, piece = duty.pieces.find((each) => each.block)) {
-  for (const each of chosen.duty?.pieces ?? []) each.box?.classList.remove("chosen");
   chosen = { duty, piece };
-  const onBuses = duty.pieces.filter((each) => each.block);
-  dutyChart.mark([duty], duty);
-  blockChart.mark(onBuses.map((each) => BLOCKS.get(each.block)), BLOCKS.get(piece?.block));
-  for (const each of onBuses) each.box.classList.add("chosen");
-  byId("chosen").replaceChildren(el("div", {}, dutyPanel(duty)));
+  const pieces = duty.id ? duty.pieces : [piece];
+  dutyChart.select([duty.id || piece.key]);
+  blockChart.select(pieces.map((each) => each.block), piece?.block);
+  blockChart.markPieces("chosen", pieces.map((each) => each.key));
+  const panel = duty.id ? dutyPanel(duty) : [el("h3", {}, "No driver"), el("table", {}, piece.events.map((event) => stepRow(event)))];
+  byId("chosen").replaceChildren(el("div", {}, panel));
 }
 
-function choosePiece(piece) {
-  choose(piece.duty, piece);
-}
+const chooseRow = ({ duty, pieces }) => choose(duty, duty.id ? undefined : pieces[0]);
+const choosePiece = (piece) => choose(piece.duty, piece);
 
-function nearestPiece(pieces, time) {
+function nearestPiece({ pieces }, time) {
   const distance = (piece) => Math.max(piece.start - time, time - piece.end, 0);
   return pieces.reduce((best, piece) => (distance(piece) < distance(best) ? piece : best));
 }
@@ -39,10 +42,9 @@ function nearestPiece(pieces, time) {
 /** Up and down go to another bus at the same time of day; left and right go to the bus's other drivers. */
 function pieceAfterKey(key) {
   const { piece } = chosen;
-  const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-  if (step) return blockChart.current?.[blockChart.current.indexOf(piece) + step];
-  const block = blockChart.moved(key);
-  return block && nearestPiece(block, piece ? (piece.start + piece.end) / 2 : DAY_START);
+  if (key === "ArrowLeft" || key === "ArrowRight") return piece?.[key === "ArrowLeft" ? "before" : "after"];
+  const row = blockChart.moved(key);
+  return row && nearestPiece(row, piece ? (piece.start + piece.end) / 2 : PLAN.start);
 }
 
 function listen(chart, afterKey, afterClick, act) {
@@ -53,25 +55,22 @@ function listen(chart, afterKey, afterClick, act) {
     act(next);
   });
   chart.box.addEventListener("click", (event) => {
-    const row = event.target.closest("[role=option]");
-    if (!row) return;
-    const { left, width } = row.lastChild.getBoundingClientRect();
-    act(afterClick(row.item, DAY_START + ((event.clientX - left) / width) * (DAY_END - DAY_START)));
+    const hit = chart.at(event);
+    if (hit) act(afterClick(hit.row, hit.time));
   });
 }
 
 function applyFilters() {
   const text = byId("find").value.trim().toLowerCase();
   const holds = (name) => name?.toLowerCase().includes(text);
-  dutyChart.filter(
-    (duty) =>
-      Object.entries(FILTERS).every(([id, valuesOf]) => !byId(id).value || valuesOf(duty).includes(byId(id).value)) &&
-      (holds(duty.id) || duty.events.some((event) => holds(event.block) || holds(event.trip))),
-  );
-  const shown = new Set(dutyChart.shown);
-  blockChart.filter((pieces) => pieces.some((piece) => shown.has(piece.duty)));
+  const fits = (duty) =>
+    Object.entries(FILTERS).every(([id, valuesOf]) => !byId(id).value || valuesOf(duty).includes(byId(id).value)) &&
+    (holds(duty.id) || duty.events.some((event) => holds(event.block) || holds(event.trip)));
+  shown = new Set(PLAN.duties.filter(fits));
+  dutyChart.filter(({ duty }) => shown.has(duty) || !isFiltered());
+  blockChart.filter(({ pieces }) => concernsShown(pieces.map((piece) => piece.duty.id)));
   byId("shown").textContent = `${shownText()}. Click a duty, or use the arrow keys in a chart.`;
-  if (shown.size) choose(shown.has(chosen.duty) ? chosen.duty : dutyChart.shown[0]);
+  if (shown.size) choose(shown.has(chosen.duty) ? chosen.duty : [...shown][0]);
   else byId("chosen").replaceChildren("No duty matches the filters.");
   for (const id in DOCUMENTS) {
     byId(id).querySelector(".content").replaceChildren();
@@ -80,29 +79,28 @@ function applyFilters() {
 }
 
 function shownText() {
-  const all = counted(DUTIES.length, "duty", "duties");
-  return dutyChart.shown.length === DUTIES.length ? all : `${dutyChart.shown.length.toLocaleString("en")} of ${all}`;
+  return `${isFiltered() ? `${shown.size.toLocaleString("en")} of ` : ""}${counted(PLAN.duties.length, "duty", "duties")}`;
 }
 
 function openDocument(id) {
   const content = byId(id).querySelector(".content");
   content.parentNode.open = true;
   if (content.hasChildNodes()) return;
-  content.append(DOCUMENTS[id](dutyChart.shown, `${DATA.title}: ${shownText()}`));
+  filled(content, {}, DOCUMENTS[id]());
   fitPaddles([...content.querySelectorAll(".paddle")]);
 }
 
 /** The parts that the print style sheet shows are listed in the body's `data-printing`. */
 function preparePrint(parts) {
   if (document.body.dataset.printing) return;
-  const few = dutyChart.shown.length <= MOST_PRINTED_UNASKED;
-  parts ??= ["summary", "guide", "reliefs", ...(few ? ["charts", "paddles"] : [])];
+  const few = shown.size <= MOST_PRINTED_UNASKED;
+  parts ??= ["summary", ...Object.keys(DATA.postings), ...(few ? ["charts", "notices", "paddles"] : [])];
   document.body.dataset.printing = parts.join(" ");
   for (const id of parts.filter((part) => part in DOCUMENTS)) {
     byId(id).dataset.wasOpen = byId(id).querySelector("details").open;
     openDocument(id);
   }
-  if (parts.includes("charts")) for (const chart of [dutyChart, blockChart]) chart.shown.forEach((item) => chart.draw(item));
+  if (parts.includes("charts")) for (const chart of [dutyChart, blockChart]) chart.drawAll();
   if (parts.includes("one-paddle")) fitPaddles([byId("one-paddle").appendChild(paddle(chosen.duty))]);
 }
 
@@ -117,13 +115,13 @@ function endPrint() {
 
 function setUpFilters() {
   for (const [id, valuesOf] of Object.entries(FILTERS)) {
-    const values = [...new Set(DUTIES.flatMap(valuesOf))].filter(Boolean).sort(new Intl.Collator("en", { numeric: true }).compare);
+    const values = [...new Set(PLAN.duties.flatMap(valuesOf))].filter(Boolean).sort(new Intl.Collator("en", { numeric: true }).compare);
     filled(byId(id), {}, [el("option", { value: "" }, "All"), values.map((value) => el("option", { value }, value))]);
     byId(id).disabled = !values.length;
     byId(id).addEventListener("change", applyFilters);
   }
   byId("find").addEventListener("input", applyFilters);
-  byId("zoom").addEventListener("change", () => byId("charts").style.setProperty("--zoom", byId("zoom").value));
+  byId("zoom").addEventListener("change", () => [dutyChart, blockChart].forEach((chart) => chart.zoom(byId("zoom").value)));
   applyFilters();
 }
 
@@ -155,8 +153,9 @@ function setUpPrinting() {
   matchMedia("print").addEventListener("change", ({ matches }) => matches && preparePrint());
 }
 
-listen(dutyChart, (key) => dutyChart.moved(key), (duty) => duty, choose);
+listen(dutyChart, (key) => dutyChart.moved(key), (row) => row, chooseRow);
 listen(blockChart, pieceAfterKey, nearestPiece, choosePiece);
+byId("duty-heading").after(Charts.legend(PLAN));
 setUpPlots();
 setUpFilters();
 setUpPrinting();

@@ -1,0 +1,95 @@
+"""What is proven of a plan, and of which other plans it holds."""
+
+from crewplan.export.page import Figure
+from crewplan.export.wording import counted
+from crewplan.plan.record import PlanRecord
+
+UNPROVEN = Figure("Lower bound", "–", "none is proven for this plan")
+
+
+def bound_figure(record: PlanRecord) -> Figure:
+    """The bound on the objective in force."""
+    summary = record.summary
+    if record.rules.objective == "pay" and summary.cost_lower_bound and not summary.unmet_limits:
+        proof = "proven best" if summary.optimal else "no legal plan costs less"
+        note = f"{cost_unit(record) or 'in cost'}: {proof}"
+        return Figure("Lower bound", f"{summary.cost if summary.optimal else int(summary.cost_lower_bound):,.0f}", note)
+    bound = summary.duties_lower_bound
+    if bound <= 0 or summary.unmet_limits or record.rules.objective == "pay":
+        return UNPROVEN
+    if summary.duties > bound:
+        note = f"no legal plan has fewer drivers; this has {summary.duties - bound:,} more"
+    else:
+        note = "proven best, in cost too" if summary.optimal else "proven: no legal plan has fewer drivers"
+    return Figure("Lower bound", f"{bound:,}", note)
+
+
+def bound_sentence(record: PlanRecord) -> str:
+    duties, bound, cost = record.summary.duties, record.summary.duties_lower_bound, bound_figure(record)
+    if record.rules.objective == "pay" and cost is not UNPROVEN:
+        least = f"{cost.value} {cost_unit(record) or 'in cost'}"
+        return (
+            f"{least}: no legal plan {_scope(record)} costs less, or has fewer than {counted(bound, 'duty', 'duties')}"
+        )
+    if bound <= 0:
+        return ""
+    if record.summary.unmet_limits:
+        return f"{bound:,} duties, for a plan that keeps all limits"
+    if duties == bound:
+        return f"{bound:,} duties: no legal plan {_scope(record)} has fewer"
+    if record.rules.objective == "pay":
+        return f"{bound:,} duties, but the aim is the least cost"
+    above = f"at most {duties - bound:,} ({duties / bound - 1:.1%}) above the best"
+    return f"{bound:,} duties: this plan is {above}" + " of all legal plans, whatever they keep" * bool(record.replan)
+
+
+def cost_proof(record: PlanRecord) -> str:
+    summary = record.summary
+    among = "" if record.rules.objective == "pay" else " with so few duties"
+    if summary.optimal:
+        return f"the least possible{among}"
+    if summary.cost_lower_bound and not summary.unmet_limits:
+        return f"at most {_cost_gap(record):.1%} above the least possible{among}"
+    return ""
+
+
+def cost_unit(record: PlanRecord) -> str:
+    return "paid minutes" if abs(record.summary.cost - record.summary.paid_minutes) < 0.01 else ""
+
+
+def _cost_gap(record: PlanRecord) -> float:
+    return max(record.summary.cost / (record.summary.cost_lower_bound or 1) - 1, 0)
+
+
+def _scope(record: PlanRecord) -> str:
+    return "with no more buses" if record.rules.vehicles.blocks == "joint" else "on these tasks"
+
+
+def stability(record: PlanRecord) -> list[tuple[str, str]]:
+    """Of a replanning: what it kept, what that cost, and what each bound is a bound of."""
+    if not (replan := record.replan):
+        return []
+    earlier = {run.id for run in replan.runs}
+    counts = {fate: sum(run.fate == fate for run in replan.runs) for fate in ("kept", "changed", "dropped")}
+    kept = f"{counts.pop('kept'):,} of the {counted(len(earlier), 'duty', 'duties')} of {replan.start}"
+    counts |= {
+        "new": sum(duty.id not in earlier for duty in record.duties),
+        "locked": sum(r.locked for r in replan.runs),
+    }
+    others = ", ".join(f"{count:,} {fate}" for fate, count in counts.items() if count)
+    extra = [counted(replan.stability_duties, "duty", "duties")] * (replan.stability_duties > 0)
+    if replan.stability_cost is not None and replan.stability_cost >= 0.5:
+        extra.append(f"{replan.stability_cost:,.0f} {cost_unit(record) or 'in cost'}")
+    price = f"at most {' and '.join(extra)}" if extra else "no duty" if replan.stability_cost is None else "nothing"
+    among = f"the plans that keep the locks, with each changed duty priced at {replan.change_price:g} paid minutes"
+    proof = ""
+    if replan.optimal:
+        proof = f"proven best among {among}"
+    elif replan.value_lower_bound:
+        proof = f"at most {max(replan.value / replan.value_lower_bound - 1, 0):.1%} above the best of {among}"
+    rows = [
+        ("Kept", f"{kept} ({others})" if others else kept),
+        ("Stability", f"cost {price}, against the free bound, which holds for every legal plan whatever it keeps"),
+        ("This plan", proof and f"is {proof}"),
+    ]
+    return [row for row in rows if row[1]]

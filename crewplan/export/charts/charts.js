@@ -1,0 +1,274 @@
+
+/**
+ * const plan = Charts.read(data);                  see model.js
+ * const chart = Charts.dutyChart(element, plan);   a row for each duty, below one for each piece without a driver
+ * const chart = Charts.blockChart(element, plan);  a row for each bus
+ * element.append(Charts.legend(plan));
+ *
+ * A chart draws, and tells what lies under the pointer. What a click, a key or a drag means is up to its page.
+ * A row is {id, name, pieces} with a `duty` or a `block`. Its id is theirs, or the `key` of a piece without a driver.
+ */
+
+const MOST_STICKY_ROWS = 5;
+const KEY_STEPS = { ArrowDown: 1, ArrowUp: -1, PageDown: 15, PageUp: -15, End: Infinity, Home: -Infinity };
+const NO_DRIVER = "No driver";
+
+/** A list box whose rows get their bars only while they are in view, which keeps 2,000 duties quick. */
+class Chart {
+  #elements = new Map();
+  #inView = new Set();
+  #marks = new Map();
+  #pieceMarks = new Map();
+  #selected = [];
+  #keeps = () => true;
+  #made = 0;
+
+  constructor(box, plan, rowsOf, barsOf) {
+    Object.assign(this, { box, plan, rowsOf, barsOf, body: el("div", { class: "rows" }, el("div")) });
+    filled(box, { role: "listbox", tabindex: 0 }, [this.body]).classList.add("chart");
+    const seen = ({ target, isIntersecting }) => {
+      this.#inView[isIntersecting ? "add" : "delete"](target);
+      if (isIntersecting) this.#draw(target);
+    };
+    this.observer = new IntersectionObserver((entries) => entries.forEach(seen), { root: box, rootMargin: "400px" });
+    this.refresh();
+  }
+
+  /** After `plan.update`. Scrolling, the filter, the selection and marks stay. */
+  refresh() {
+    const stale = this.#elements;
+    this.rows = this.rowsOf(this.plan);
+    this.#elements = new Map(this.rows.map((row) => [row.id, stale.get(row.id) ?? this.#makeRow()]));
+    for (const [id, element] of stale) {
+      if (this.#elements.has(id)) continue;
+      this.observer.unobserve(element);
+      this.#inView.delete(element);
+      element.remove();
+    }
+    this.body.style.setProperty("--hours", (this.plan.end - this.plan.start) / 3600);
+    this.body.firstChild.replaceWith(this.#makeAxis());
+    let previous = this.body.firstChild;
+    for (const row of this.rows) {
+      const element = this.#elements.get(row.id);
+      if (previous.nextSibling !== element) previous.after(element);
+      this.#name(element, row);
+      previous = element;
+    }
+    this.filter(this.#keeps);
+    this.#marks.forEach((ids, name) => this.mark(name, ids));
+    this.#redraw();
+  }
+
+  /** Shows the rows that `keeps` accepts. They are then in `shown`. */
+  filter(keeps) {
+    this.#keeps = keeps;
+    this.shown = this.rows.filter(keeps);
+    const shown = new Set(this.shown);
+    for (const row of this.rows) this.#elements.get(row.id).toggleAttribute("hidden", !shown.has(row));
+  }
+
+  /** Selects rows, which then stick to the chart's edges instead of scrolling out of sight, and goes to `current`. */
+  select(ids, current = ids[0]) {
+    for (const element of this.#selected) filled(element, { "aria-selected": false }, []).removeAttribute("style");
+    this.goTo(current);
+    const wanted = new Set(ids);
+    this.#selected = this.rows.filter((row) => wanted.has(row.id)).map((row) => this.#elements.get(row.id));
+    this.#selected.forEach((element, at, { length }) => {
+      element.setAttribute("aria-selected", true);
+      if (length > MOST_STICKY_ROWS) return;
+      this.#draw(element);
+      element.style.cssText = `position:sticky;--above:${at + 1};--below:${length - at - 1}`;
+    });
+  }
+
+  /** Gives the class `name` to these rows and no others. "lit" and "dimmed" have styles. */
+  mark(name, ids) {
+    const marked = new Set(ids);
+    this.#marks.set(name, marked);
+    this.#elements.forEach((element, id) => element.classList.toggle(name, marked.has(id)));
+  }
+
+  /** Likewise for pieces, by their `key`. "chosen" has a style. */
+  markPieces(name, keys) {
+    const marked = new Set(keys);
+    this.#pieceMarks.set(name, marked);
+    for (const box of this.body.querySelectorAll("[data-piece]")) box.classList.toggle(name, marked.has(box.dataset.piece));
+  }
+
+  /** Makes a row `current`, and scrolls the chart to it, but not the page. */
+  goTo(id) {
+    this.current = id;
+    const element = this.#elements.get(id);
+    if (!element || element.hidden) return this.box.removeAttribute("aria-activedescendant");
+    this.box.setAttribute("aria-activedescendant", element.id);
+    const [highest, lowest] = [-2, 2].map((rows) => element.offsetTop + rows * element.offsetHeight);
+    this.box.scrollTop = Math.min(Math.max(this.box.scrollTop, lowest - this.box.clientHeight), highest);
+  }
+
+  /** The shown row that a key moves to from the current one, if it is a key that moves. */
+  moved(key) {
+    const at = this.shown.findIndex((row) => row.id === this.current) + KEY_STEPS[key];
+    return this.shown[Math.min(Math.max(at, 0), this.shown.length - 1)];
+  }
+
+  /** The {row, time, piece, event} under a pointer event, also during a drag, or null. The last two may be missing. */
+  at({ clientX, clientY }) {
+    const element = document.elementsFromPoint(clientX, clientY).find((each) => each.parentNode === this.body);
+    if (!element?.row) return null;
+    const { left, width } = element.lastChild.getBoundingClientRect();
+    const time = this.plan.start + ((clientX - left) / width) * (this.plan.end - this.plan.start);
+    const holds = (each) => each.start <= time && time <= each.end;
+    const piece = element.row.pieces.find(holds);
+    return { row: element.row, time, piece, event: (piece ?? element.row.duty)?.events.find(holds) };
+  }
+
+  /** An element of the class `kind` that spans these times within a row's track. */
+  bar(kind, start, end, title, text) {
+    const box = el("i", { class: kind }, text && el("span", {}, text));
+    box.style.cssText = `left:${this.#percent(start).toFixed(2)}%;width:${(this.#percent(end) - this.#percent(start)).toFixed(2)}%`;
+    return Object.assign(box, { title: title ?? "" });
+  }
+
+  /** Where a page may put bars of its own, such as the shadow of a drag. Drawing the row anew removes them. */
+  track(id) {
+    return this.#elements.get(id)?.lastChild;
+  }
+
+  zoom(factor) {
+    this.body.style.setProperty("--zoom", factor);
+  }
+
+  /** For printing. */
+  drawAll() {
+    for (const row of this.shown) this.#draw(this.#elements.get(row.id));
+  }
+
+  #percent(time) {
+    return (100 * (time - this.plan.start)) / (this.plan.end - this.plan.start);
+  }
+
+  #makeRow() {
+    const attributes = { id: `${this.box.id}-${this.#made++}`, class: "row", role: "option", "aria-selected": false };
+    const element = el("div", attributes, el("span", { class: "name" }), el("span", { class: "track" }));
+    this.observer.observe(element);
+    return element;
+  }
+
+  #name(element, row) {
+    if (element.row?.label !== row.label || element.row.name !== row.name) {
+      element.setAttribute("aria-label", row.label);
+      Object.assign(element.firstChild, { textContent: row.name, title: row.label });
+      element.classList.toggle("faulty", row.faulty);
+    }
+    element.row = row;
+  }
+
+  #makeAxis() {
+    const { start, end } = this.plan;
+    const marks = ticks(start, end - 1, 3600 * Math.ceil((end - start) / 3600 / 30)).map((time) => {
+      const mark = el("b", {}, clock(time).slice(0, 2));
+      mark.style.left = `${this.#percent(time)}%`;
+      return mark;
+    });
+    const parts = [el("span", { class: "name" }, "Hour"), el("span", { class: "track" }, marks)];
+    return el("div", { class: "row axis", "aria-hidden": true }, parts);
+  }
+
+  #draw(element) {
+    const track = element.lastChild;
+    if (track.hasChildNodes()) return;
+    filled(track, {}, this.barsOf(element.row, this));
+    for (const box of track.querySelectorAll("[data-piece]")) {
+      this.#pieceMarks.forEach((keys, name) => box.classList.toggle(name, keys.has(box.dataset.piece)));
+    }
+  }
+
+  #redraw() {
+    for (const { lastChild } of this.#elements.values()) if (lastChild.hasChildNodes()) lastChild.replaceChildren();
+    for (const element of this.#inView) this.#draw(element);
+  }
+}
+
+const driverOf = (piece) => piece.duty.id || NO_DRIVER;
+
+function dutyRows({ duties, unassigned }) {
+  const loose = unassigned.pieces.map((piece) => {
+    const label = `${NO_DRIVER}, ${span(piece)}${piece.block ? `, bus ${piece.block}` : ""}`;
+    return { id: piece.key, name: NO_DRIVER, label, faulty: true, duty: unassigned, pieces: [piece] };
+  });
+  return loose.concat(duties.map((duty) => {
+    const faulty = duty.breaches.length > 0;
+    const name = `${duty.id}${faulty ? " ⚠\uFE0E" : ""}${duty.locked ? " ■" : ""}`;
+    const facts = [duty.id, span(duty), ...duty.routes.map((route) => `route ${route}`), duty.locked && "locked", ...duty.breaches];
+    return { id: duty.id, name, label: facts.filter(Boolean).join(", "), faulty, duty, pieces: duty.pieces };
+  }));
+}
+
+function blockRows({ blocks }) {
+  return [...blocks.values()].map((block) => {
+    const { id, pieces } = block;
+    const faulty = pieces.some((piece) => !piece.duty.id);
+    return { id, name: id, label: `Block ${id}: ${pieces.map(driverOf).join(", ")}`, faulty, block, pieces };
+  });
+}
+
+function pieceBox(chart, kind, piece, text) {
+  const box = chart.bar(kind, piece.start, piece.end, `${driverOf(piece)}, ${span(piece)}`, text);
+  return filled(box, { "data-piece": piece.key }, []);
+}
+
+function reliefMark(chart, time, off, on) {
+  if (!off || !on || off.duty === on.duty || !off.duty.id || !on.duty.id) return null;
+  return chart.bar("relief", time, time, `${on.duty.id} takes bus ${on.block} after ${off.duty.id} at ${on.opening.from}`);
+}
+
+function dutyBars({ duty, pieces }, chart) {
+  const edges = duty.id ? [duty.start, ...duty.splits.flat(), duty.end] : [];
+  const onDuty = edges.map((start, at) => at % 2 === 0 && chart.bar("waiting", start, edges[at + 1], "Waiting"));
+  const bars = (duty.id ? duty : pieces[0]).events.filter((event) => !event.offDuty).map((event) => {
+    const where = event.from === event.to ? event.from : `${event.from} → ${event.to}`;
+    const text = event.kind === "break" ? "B" : event.route;
+    return chart.bar(event.kind, event.start, event.end, `${event.name}, ${span(event)}, ${where}`, text);
+  });
+  const marks = pieces.map((piece) => [
+    pieceBox(chart, "frame", piece),
+    reliefMark(chart, piece.start, piece.before, piece),
+    reliefMark(chart, piece.end, piece, piece.after),
+  ]);
+  return [onDuty, bars, marks];
+}
+
+function blockBars({ pieces }, chart) {
+  const bars = pieces.map((piece) => [
+    fateOf(piece) === "left" &&
+      chart.bar("alone", piece.end, piece.after.start, `Left alone at ${piece.closing.to} until ${clock(piece.after.start)}`),
+    pieceBox(chart, piece.duty.id ? "piece" : "piece undriven", piece, driverOf(piece)),
+    piece.events.map((event) => chart.bar(`${event.kind} strip`, event.start, event.end)),
+    reliefMark(chart, piece.start, piece.before, piece),
+  ]);
+  return [chart.bar("waiting", pieces[0].start, pieces.at(-1).end, "Standing"), bars];
+}
+
+/** Of the kinds of bar and the marks that the plan has. */
+function legend({ duties }) {
+  const kinds = new Set(duties.flatMap((duty) => duty.events.map((event) => event.kind))).add("waiting");
+  const names = {
+    trip: "Trip", empty: "Empty run", stand: "With the bus", other: "Other work",
+    travel: "Travel", break: "Break", sign_on: "Sign on, off", waiting: "Waiting",
+  };
+  const sample = (kind) => el("li", {}, el("span", { class: "sample" }, el("i", { class: kind })), names[kind]);
+  const marks = [
+    "▼ Relief",
+    duties.some((duty) => duty.breaches.length) && "⚠\uFE0E Breaks a rule",
+    duties.some((duty) => duty.locked) && "■ Locked",
+  ];
+  const items = [Object.keys(names).filter((kind) => kinds.has(kind)).map(sample), marks.map((text) => text && el("li", {}, text))];
+  return el("ul", { class: "chart-legend" }, items);
+}
+
+const CHARTS = {
+  read: (data) => new Plan(data),
+  dutyChart: (box, plan) => new Chart(box, plan, dutyRows, dutyBars),
+  blockChart: (box, plan) => new Chart(box, plan, blockRows, blockBars),
+  legend, fateOf, clock, span,
+};
