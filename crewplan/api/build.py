@@ -14,6 +14,7 @@ from crewplan.common.deadline import Deadline
 from crewplan.common.errors import InputError
 from crewplan.plan.record import Milestone, Run
 from crewplan.rules import Rules
+from crewplan.scheduling.compiling import CompileClock
 from crewplan.scheduling.compiling import compile_search as compile_search
 from crewplan.scheduling.inputs import read_inputs
 from crewplan.scheduling.planner import METHODS, Planner
@@ -79,11 +80,12 @@ def build(
     log.announce("starting")
     planner = Planner(inputs.network, inputs.rules, log.note)
     last_moment = Deadline(deadline.at - _finishing_seconds(len(inputs.network.tasks)), deadline.cancelled)
-    ending = supervise(
-        lambda: planner.run(method, last_moment.share(0.98), seed, threads or default_threads()),
-        lambda: planner.incumbent is not None,
-        last_moment,
-    )
+    with CompileClock() as compiling:
+        ending = supervise(
+            lambda: planner.run(method, last_moment.share(0.98), seed, threads or default_threads()),
+            lambda: planner.incumbent is not None,
+            last_moment,
+        )
     incumbent = planner.incumbent
     assert incumbent is not None
     log.note("checking", incumbent)
@@ -95,6 +97,8 @@ def build(
         seed=seed,
         seconds=log.seconds,
         stopped=stopped,
+        starved=planner.starvation(compiling.seconds / max(log.seconds, 0.01)) if stopped == "time limit" else None,
+        compile_seconds=round(compiling.seconds, 2),
         course=tuple(log.milestones),
     )
     return Plan(checked_record(inputs, planner, incumbent, run))

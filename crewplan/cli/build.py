@@ -34,9 +34,10 @@ def build(
     from crewplan.api import build as pipeline
     from crewplan.cli.summary import breach_lines, summary_lines, warning_lines
     from crewplan.common.output import check_writable
+    from crewplan.plan.files import PLAN_RESULTS
 
     with refusing_bad_input():
-        check_writable(out)
+        check_writable(out, PLAN_RESULTS)
         with showing_progress() as progress:
             plan = pipeline.build(
                 gtfs,

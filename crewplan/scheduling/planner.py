@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -66,10 +67,17 @@ class Planner:
         """What each phase gained, part by part."""
         return [entry for _, search in self._searches for entry in search.trace]
 
-    @property
-    def rounds(self) -> float:
-        """The generation done so far, in rounds on all the work."""
-        return self._work_done.rows / (len(self.work.heads) + self.params.search.generation.round_overhead)
+    def starvation(self, compile_share: float) -> Literal["time limit", "compiling"] | None:
+        """Why a search that the time limit stopped has a rough plan or bound, if it has."""
+        params, best = self.params.starvation, self.incumbent
+        if best is not None:
+            count_near = self.rules.objective != "duties" or best.count <= (1 + params.gap) * best.count_bound
+            if count_near and best.duties.costs.sum() <= (1 + params.gap) * best.cost_bound:
+                return None
+        if compile_share > params.compile_share:
+            return "compiling"
+        rounds = self._work_done.rows / (len(self.work.heads) + self.params.search.generation.round_overhead)
+        return "time limit" if rounds < params.rounds else None
 
     def run(self, method: str, deadline: Deadline, seed: int, threads: int) -> None:
         sides = side_constraints(self.work, self.network, self.rules)

@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 from crewplan.ingest.values import ServiceDay
 from crewplan.plan.check import check_plan, summary_totals
+from crewplan.plan.events import places_of
 from crewplan.plan.record import Duty, Milestone, PlanRecord, Run, Summary
-from crewplan.scheduling.assembly import duties_of, places_of
+from crewplan.scheduling.assembly import duties_of
 from crewplan.scheduling.inputs import Inputs
 from crewplan.scheduling.planner import Incumbent, Planner
 
@@ -61,7 +62,8 @@ def checked_record(inputs: Inputs, planner: Planner, incumbent: Incumbent, run: 
     source, rules = inputs.source, inputs.rules
     day = source if isinstance(source, ServiceDay) else None
     duties = duties_of(incumbent.duties, planner.work, inputs.network, rules, source, inputs.travel)
-    totals = summary_totals(duties, rules)
+    places = places_of(inputs.network)
+    totals = summary_totals(duties, rules, places)
     breach_cost = sum(duty.pay.cost for duty in duties if duty.breaches and duty.pay)
     # Work that no duty can hold costs the same in every plan. Of other breaches that is not known.
     summary = Summary(
@@ -76,10 +78,10 @@ def checked_record(inputs: Inputs, planner: Planner, incumbent: Incumbent, run: 
         rules=rules,
         summary=summary,
         source=inputs.selection,
-        assumptions=inputs.assumptions,
+        assumptions=(*inputs.assumptions, *(day.distances.assumptions() if day else ())),
         warnings=inputs.notices.all(),
         run=run,
-        places=places_of(inputs.network),
+        places=places,
         stop_names=_stop_names(duties, day) if day else {},
         duties=duties,
         left_out=day.left_out if day else (),
@@ -100,7 +102,7 @@ def _checked(record: PlanRecord, inputs: Inputs) -> PlanRecord:
 
 
 def _is_side_constraint(rule: str) -> bool:
-    return rule.startswith("types.") or rule == "depots.max_duties"
+    return rule.startswith(("types.", "shares.")) or rule == "depots.max_duties"
 
 
 def _stop_names(duties: tuple[Duty, ...], day: ServiceDay) -> dict[str, str]:

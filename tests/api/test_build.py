@@ -199,6 +199,11 @@ def test_at_the_time_limit_the_plan_so_far_comes_back_even_if_the_search_is_stuc
     record = crewplan.build(DEMO, time_limit=1, progress=hang).record
     released.set()
     assert (record.run.stopped, record.summary.trips) == ("time limit", 306)
+    assert record.run.starved
+
+
+def test_a_search_that_ends_by_itself_is_not_starved(small_plan):
+    assert (small_plan.record.run.stopped, small_plan.record.run.starved) == ("finished", None)
 
 
 def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
