@@ -37,6 +37,11 @@ def small_plan():
     return crewplan.build(DEMO, **SMALL)
 
 
+@pytest.fixture(scope="module")
+def saved(small_plan, tmp_path_factory):
+    return small_plan.save(tmp_path_factory.mktemp("saved"))
+
+
 def test_a_day_worked_by_hand():
     # Ten hours on one bus need two drivers, and each hour more of spread is paid, so they split the day cleanly.
     tasks = task_list(*(f"T{hour} B {hour}:00 {hour}:50 depot depot" for hour in range(6, 16)))
@@ -45,8 +50,8 @@ def test_a_day_worked_by_hand():
     assert summary.paid_minutes == 10 * 60 - 2 * 10 + 2 * 15
 
 
-def test_a_saved_plan_loads_whole(small_plan, tmp_path):
-    loaded = crewplan.Plan.load(small_plan.save(tmp_path / "out"))
+def test_a_saved_plan_loads_whole(small_plan, saved):
+    loaded = crewplan.Plan.load(saved)
     assert loaded.record == small_plan.record
     assert len(loaded.duties) == small_plan.summary.duties
 
@@ -181,12 +186,12 @@ def test_a_limit_that_cannot_be_met_is_named(tmp_path):
         (("--gtfs", DEMO, "--rules", "moon"), "moon"),
     ],
 )
-def test_bad_input_exits_2_and_leaves_earlier_output(words, cause, tmp_path):
-    (tmp_path / "plan.json").write_text("earlier")
-    result = run(*words, "--out", tmp_path)
+def test_bad_input_exits_2_and_leaves_earlier_output(words, cause, saved):
+    earlier = (saved / "plan.json").read_bytes()
+    result = run(*words, "--out", saved)
     assert result.exit_code == 2
     assert cause in result.stderr.splitlines()[-1]
-    assert (tmp_path / "plan.json").read_text() == "earlier"
+    assert (saved / "plan.json").read_bytes() == earlier
 
 
 def test_at_the_time_limit_the_plan_so_far_comes_back_even_if_the_search_is_stuck():
