@@ -60,7 +60,8 @@ def _bound(search: Search, context: SearchContext) -> None:
             _turn_to_cost(search, context)
     else:
         search.bound_cost(context.for_share(shares.cost_bound), params.attempts)
-        search.bound_count(context, params.count_attempts)
+        if params.count_attempts:
+            search.bound_count(context, params.count_attempts)
 
 
 def _turn_to_cost(search: Search, context: SearchContext) -> None:

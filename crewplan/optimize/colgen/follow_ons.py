@@ -3,7 +3,7 @@
 import numpy as np
 
 from crewplan.optimize.colgen.pool import Pool
-from crewplan.optimize.columns import Flags, Ints
+from crewplan.optimize.columns import Flags, Floats, Ints
 
 
 class FollowOnFixings:
@@ -19,7 +19,7 @@ class FollowOnFixings:
         end[fixed_pairs[:, 0]] = fixed_pairs[:, 1]
         left = kept_rows.copy()
         left[fixed_pairs[:, 1]] = False
-        self.first, self.last = self.first[left], self.last[followed_to_the_end(end)[left]]
+        self.first, self.last = self.first[left], self.last[_followed_to_the_end(end)[left]]
 
     def expanded(self, pool: Pool) -> Pool:
         rows, ends = [], [0]
@@ -31,7 +31,16 @@ class FollowOnFixings:
         return Pool(np.array(ends)[pool.starts], np.array(rows, np.int32), pool.costs, pool.kinds)
 
 
-def followed_to_the_end(pointers: Ints) -> Ints:
+def merged(kept_rows: Flags, fixed_pairs: Ints, *by_row: Floats) -> list[Floats]:
+    """Each array on the rows that are left, with the values of a path of fixed pairs added up."""
+    rows = np.arange(len(kept_rows))
+    head = rows.copy()
+    head[fixed_pairs[:, 1]] = fixed_pairs[:, 0]
+    head = _followed_to_the_end(head)
+    return [np.bincount(head, values, len(rows))[kept_rows & (head == rows)] for values in by_row]
+
+
+def _followed_to_the_end(pointers: Ints) -> Ints:
     """Where each path of pointers stops, at a row that points to itself."""
     while not np.array_equal(pointers, further := pointers[pointers]):
         pointers = further

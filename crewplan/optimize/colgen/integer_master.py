@@ -76,7 +76,7 @@ class _Model:
 
     def count_ranges(self, known: Pool, count_bound: int) -> Iterator[tuple[int, int]]:
         rank = self.problem.rank(known)
-        most = self.rows
+        most = self.problem.max_columns or self.rows
         if rank.uncovered == 0 and rank.violation == 0:
             cheapest = float(self.pool.costs.min())
             by_cost = int(known.costs.sum() / cheapest + 1e-9) if cheapest > 0 else most

@@ -7,7 +7,7 @@ import numpy as np
 
 from crewplan.common.deadline import Deadline
 from crewplan.optimize.colgen.descent import descend
-from crewplan.optimize.colgen.follow_ons import followed_to_the_end
+from crewplan.optimize.colgen.follow_ons import merged
 from crewplan.optimize.colgen.params import SearchParams
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.problem import Objective, SideConstraints
@@ -119,17 +119,14 @@ class Master:
 
     def restricted(self, kept_rows: Flags, fixed_pairs: Ints, sides: SideConstraints) -> "Master":
         """The master of `source.restricted`, warm from this one."""
-        head = np.arange(self.row_count)
-        head[fixed_pairs[:, 1]] = fixed_pairs[:, 0]
-        head = followed_to_the_end(head)
-        left = kept_rows & (head == np.arange(self.row_count))
+        duals, artificial_costs = merged(kept_rows, fixed_pairs, self.duals, self.artificial_costs)
         pool, index = self.pool.restricted(kept_rows, fixed_pairs)
         return Master(
             self.source.restricted(kept_rows, fixed_pairs),
             self.objective,
             sides,
-            np.bincount(head, self.duals, self.row_count)[left],
-            np.bincount(head, self.artificial_costs, self.row_count)[left],
+            duals,
+            artificial_costs,
             self.side_duals.copy(),
             self.params,
             self.params.master.min_rho,

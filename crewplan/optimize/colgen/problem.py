@@ -78,6 +78,8 @@ class Problem:
     """The fewest columns and then the least cost, or the other way round."""
     typical_cost: float
     least_column_cost: float = 0.0
+    max_columns: int | None = None
+    """Set by `capped`."""
 
     @cached_property
     def alone(self) -> Pool:
@@ -89,6 +91,13 @@ class Problem:
     @cached_property
     def may_be_uncovered(self) -> Flags:
         return ~self.alone.covered(self.source.row_count)
+
+    def capped(self, max_columns: int) -> "Problem":
+        """With a side constraint on the number of columns."""
+        matrix = np.vstack((self.sides.matrix, -np.ones(self.sides.kind_count)))
+        return replace(
+            self, sides=SideConstraints(matrix, np.append(self.sides.least, -max_columns)), max_columns=max_columns
+        )
 
     def objective(self, cost_share: float) -> Objective:
         """One number that orders solutions as `rank` does, but for extreme trades of count against cost."""

@@ -78,7 +78,8 @@ class Search:
         if self.problem.count_first:
             return self.count
         cheapest, cost = self.problem.least_column_cost, self.incumbent.costs.sum()
-        return min(self.row_count, int(cost / cheapest) + 1) if cheapest > 0 else self.row_count
+        most = self.problem.max_columns or self.row_count
+        return min(most, int(cost / cheapest) + 1) if cheapest > 0 else most
 
     def work_of(self, rounds: float) -> float:
         """Of so many rounds of generation, on the whole problem or on a large neighbourhood."""
