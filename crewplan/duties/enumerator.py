@@ -1,43 +1,81 @@
 """Lists legal duties by walking the connection DAG depth first. It counts before it stores anything."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.common.jit import jit, wide
-from crewplan.duties.completion import Completions, at_best
+from crewplan.duties.pricing.completion import Completions, at_best
 from crewplan.duties.step import LABEL, Record, Records, close, extend, open_duty
-from crewplan.duties.work import Floats, Ints, Paths, Variant
+from crewplan.duties.work import Floats, Ints, Paths, Variant, Work
 from crewplan.network.connections import Connections
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 STEPS_PER_DUTY = 400
 """A walk that tries this many connections for each duty it may list is lost among dead ends, and gives up."""
+
+NOWHERE = Paths(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0))
+"""A walk that stores its duties here only counts them."""
 
 Pruning = tuple[Record, Floats, Completions, float]
 """Weighted limits, task duals, completion bounds under both, and the highest reduced cost wanted."""
 
 
-def count_duties(
-    variant: Variant, travel: NDArray[np.int32], connections: Connections, limit: int, pruning: Pruning | None = None
-) -> tuple[int, int] | None:
-    """The number of duties and of their rows in all, or None if there may be more than `limit` duties."""
-    nowhere = Paths(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0))
-    count, size = _walked(variant, travel, connections, limit, pruning, nowhere)
-    return None if count < 0 else (count, size)
+def duties_in_graph(graph: "nx.DiGraph", work: Work, limit: int) -> list[Paths] | None:
+    """The legal duties among the graph's paths, by variant; None if there may be more than `limit`.
+
+    The nodes, in order, stand for the tasks of `work`.
+    """
+    task_of = {node: task for task, node in enumerate(sorted(graph))}
+    successors = [sorted(task_of[later] for later in graph.successors(node)) for node in task_of]
+    flat = np.fromiter((task for later in successors for task in later), np.int64)
+    return duties_along(Connections(np.cumsum([0, *map(len, successors)]), flat), work, limit)
+
+
+def duties_along(connections: Connections, work: Work, limit: int) -> list[Paths] | None:
+    """The same, for a caller that has no use for a graph."""
+    sizes = []
+    for variant in work.variants:
+        sizes.append(
+            _walked(variant, work.travel, connections, limit - sum(count for count, _ in sizes), None, NOWHERE)
+        )
+        if sizes[-1][0] < 0:
+            return None
+    return [
+        _stored(variant, work.travel, connections, limit, None, *size)
+        for variant, size in zip(work.variants, sizes, strict=True)
+    ]
 
 
 def list_duties(
-    variant: Variant, travel: NDArray[np.int32], connections: Connections, limit: int, pruning: Pruning | None = None
+    variant: Variant, travel: NDArray[np.int32], connections: Connections, limit: int, pruning: Pruning
 ) -> Paths | None:
-    if (counted := count_duties(variant, travel, connections, limit, pruning)) is None:
-        return None
-    paths = Paths(np.zeros(counted[0] + 1, np.int64), np.empty(counted[1], np.int32), np.empty(counted[0]))
-    _walked(variant, travel, connections, limit, pruning, paths)
+    """The duties up to a reduced cost, or None if there may be more than `limit`."""
+    count, size = _walked(variant, travel, connections, limit, pruning, NOWHERE)
+    return None if count < 0 else _stored(variant, travel, connections, limit, pruning, count, size)
+
+
+def _stored(
+    variant: Variant,
+    travel: NDArray[np.int32],
+    links: Connections,
+    limit: int,
+    pruning: Pruning | None,
+    count: int,
+    size: int,
+) -> Paths:
+    paths = Paths(np.zeros(count + 1, np.int64), np.empty(size, np.int32), np.empty(count))
+    _walked(variant, travel, links, limit, pruning, paths)
     return paths
 
 
 def _walked(
     variant: Variant, travel: NDArray[np.int32], links: Connections, limit: int, pruning: Pruning | None, paths: Paths
 ) -> tuple[int, int]:
+    """The number of duties and of their rows in all, or -1 twice if the walk gave up."""
     limits, duals, tables, threshold = pruning or (variant.limits, np.zeros(len(variant.tasks)), None, np.inf)
     # Under a weight of zero a label would forget its cost, so the walk keeps the plain one and weighs it itself.
     plain = variant.limits
@@ -84,7 +122,7 @@ def _walk(
                 cost = label.value + close(stack, depth, task, plain)
                 if cost < np.inf and limits.offset + limits.weight * cost - gained[depth] <= threshold:
                     for step in range(depth + 1):
-                        if tasks[stack[step].task].bound_from < 0:
+                        if tasks[stack[step].task].fixed_previous < 0:
                             if len(paths.rows):
                                 paths.rows[size] = tasks[stack[step].task].row
                             size += 1

@@ -8,6 +8,7 @@ from crewplan.duties.step import LABEL, Record, Records, close, extend, open_dut
 from crewplan.duties.work import Floats, Ints, Paths, Variant, Work
 
 DRIVERS_ASKED = 400
+"""For one row, which keeps the cut linear in the tasks."""
 
 
 def first_cut(work: Work, variant: Variant) -> Paths:
@@ -60,12 +61,12 @@ def _cut(
             continue
         size, label = starts[made], legal_end[first]
         while label >= 0:
-            size += tasks[label].bound_from < 0
+            size += tasks[label].fixed_previous < 0
             label = labels[label].parent
         costs[made], starts[made + 1], label = costs[first], size, legal_end[first]
         made += 1
         while label >= 0:
-            if tasks[label].bound_from < 0:
+            if tasks[label].fixed_previous < 0:
                 size -= 1
                 rows[size] = tasks[label].row
             label = labels[label].parent
@@ -86,5 +87,5 @@ def _take_row(
         if not fits:
             return -1
         labels[task].parent = before
-        before, task = task, wide(tasks[task].bound_to)
+        before, task = task, wide(tasks[task].fixed_next)
     return before

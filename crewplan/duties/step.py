@@ -31,9 +31,9 @@ TASK = record_type(
     block="i4",
     follower="i4",  # the block's next task, or -1 if that is not among these
     next_on_bus="i4",  # the block's next task among these, or -1
-    bound_to="i4",  # the task that the same driver must do next, or -1
-    bound_from="i4",
-    row="i4",  # the chain of bound tasks that this one is in
+    fixed_next="i4",  # the task that the same driver must do next, or -1
+    fixed_previous="i4",
+    row="i4",  # the chain of tasks, fixed to each other, that this one is in
     lead="i4",  # sign-on and travel before it, if it comes first
     tail="i4",  # travel and sign-off after it, if it comes last
     soonest_off="i4",  # no duty that holds it ends before this
@@ -89,7 +89,7 @@ LIMITS = record_type(
 def open_duty(index: int, task: Record, limits: Record, label: Record) -> bool:
     """Make `label` the duty that begins with this task. False if no legal duty does."""
     start = task.start - task.lead
-    if not task.allowed or task.bound_from >= 0 or not limits.earliest_start <= start <= limits.latest_start:
+    if not task.allowed or task.fixed_previous >= 0 or not limits.earliest_start <= start <= limits.latest_start:
         return False
     driving = task.end - task.start
     label.value = 0.0
@@ -114,11 +114,11 @@ def extend(old: Record, last: Record, index: int, task: Record, travel: int, lim
     free = task.start - last.end - travel
     if free < 0 or index <= old.task or not task.allowed:
         return False
-    if (last.bound_to >= 0 or task.bound_from >= 0) and last.bound_to != index:
+    if (last.fixed_next >= 0 or task.fixed_previous >= 0) and last.fixed_next != index:
         return False
     label.pieces = old.pieces
     if last.follower != index:
-        needed = limits.min_change_in_place if last.destination == task.origin else limits.min_change
+        needed = change_time(wide(last.destination), wide(task.origin), limits)
         if free < needed or travel > limits.max_travel or old.pieces >= limits.max_pieces:
             return False
         if limits.max_pieces < NO_LIMIT:
@@ -141,6 +141,12 @@ def extend(old: Record, last: Record, index: int, task: Record, travel: int, lim
     if limits.max_stretch_driving < NO_LIMIT:
         label.stretch_driving = driving if rested else old.stretch_driving + driving
     return _within_limits(label, task, limits)
+
+
+@lean
+def change_time(here: int, there: int, limits: Record) -> int:
+    """The free time needed between two pieces."""
+    return limits.min_change_in_place if here == there else limits.min_change
 
 
 @lean
@@ -250,7 +256,7 @@ def unpaid_breaks(labels: Records, index: int, last: Record, limits: Record) -> 
 def _closing_cost(label: Record, last: Record, limits: Record, unpaid: int) -> float:
     end = last.end + last.tail
     spread = end - label.start
-    if last.bound_to >= 0 or not limits.min_spread <= spread <= limits.max_spread:
+    if last.fixed_next >= 0 or not limits.min_spread <= spread <= limits.max_spread:
         return ILLEGAL
     work = spread - label.split_time - unpaid
     if work > limits.max_work or label.splits < limits.min_splits:

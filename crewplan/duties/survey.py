@@ -38,8 +38,8 @@ def separate_parts(work: Work) -> list[Ints]:
     """Sets of rows such that no driver can work in two, the smallest first."""
     tasks, places = work.tasks, len(work.travel)
     lines = work.timelines
-    linked = np.flatnonzero(np.maximum(tasks["follower"], tasks["bound_to"]) >= 0)
-    after = np.maximum(tasks["follower"], tasks["bound_to"])[linked]
+    linked = np.flatnonzero(np.maximum(tasks["follower"], tasks["fixed_next"]) >= 0)
+    after = np.maximum(tasks["follower"], tasks["fixed_next"])[linked]
     near = np.repeat(np.arange(places), np.diff(lines.outward_starts))
     a = np.concatenate((tasks["origin"], tasks["destination"][linked], near))
     b = np.concatenate((tasks["destination"], tasks["origin"][after], lines.outward))

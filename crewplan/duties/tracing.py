@@ -43,7 +43,7 @@ def trace_best(
             continue
         for task in path[first:]:
             uses[task] += 1
-            if tasks[task].bound_from < 0:
+            if tasks[task].fixed_previous < 0:
                 rows[size] = tasks[task].row
                 size += 1
         count += 1
@@ -61,6 +61,6 @@ def costs_alone(heads: Ints, tasks: Records, travel: NDArray[np.int32], limits: 
         while task >= 0:
             path[size] = task
             size += 1
-            task = tasks[task].bound_to
+            task = tasks[task].fixed_next
         costs[row] = replay(path[:size], tasks, travel, limits, steps)
     return costs

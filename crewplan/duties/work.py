@@ -63,12 +63,12 @@ class Work:
 
     @cached_property
     def heads(self) -> Ints:
-        return np.flatnonzero(self.tasks["bound_from"] < 0)
+        return np.flatnonzero(self.tasks["fixed_previous"] < 0)
 
     @cached_property
     def ends(self) -> Ints:
         """Each row's last task."""
-        last = np.flatnonzero(self.tasks["bound_to"] < 0)
+        last = np.flatnonzero(self.tasks["fixed_next"] < 0)
         return last[np.argsort(self.tasks["row"][last])]
 
     @cached_property
@@ -82,7 +82,7 @@ class Work:
     @cached_property
     def timelines(self) -> Timelines:
         tasks, places = self.tasks, len(self.travel)
-        by_end = np.flatnonzero(tasks["bound_to"] < 0)
+        by_end = np.flatnonzero(tasks["fixed_next"] < 0)
         by_end = by_end[np.argsort(tasks["end"][by_end], kind="stable")]
         arrival_starts, arrivals = _grouped(tasks["destination"][by_end], by_end, places)
         departure_starts, departures = _grouped(tasks["origin"][self.heads], self.heads, places)
@@ -96,18 +96,21 @@ class Work:
         duals[self.heads] = row_duals
         return duals
 
-    def restricted(self, kept_rows: NDArray[np.bool_], joins: Ints) -> "Work":
-        """Only these rows, with each pair in `joins` bound into one."""
-        kept = np.flatnonzero(kept_rows[self.tasks["row"]])
+    def restricted(self, kept_rows: NDArray[np.bool_], fixed_pairs: Ints) -> "Work":
+        """Only these rows, with each of `fixed_pairs` made one."""
+        fixed_next = self.tasks["fixed_next"].copy()
+        fixed_next[self.ends[fixed_pairs[:, 0]]] = self.heads[fixed_pairs[:, 1]]
+        return self.only(np.flatnonzero(kept_rows[self.tasks["row"]]), fixed_next)
+
+    def only(self, kept: Ints, fixed_next: Ints) -> "Work":
+        """Only these tasks, each fixed to its `fixed_next` if that is among them."""
         renumbered = np.full(len(self.tasks) + 1, -1)
         renumbered[kept] = np.arange(len(kept))
-        bound_to = self.tasks["bound_to"].copy()
-        bound_to[self.ends[joins[:, 0]]] = self.heads[joins[:, 1]]
         variants = []
         for variant in self.variants:
             tasks = variant.tasks.take(kept)
             tasks["follower"], tasks["next_on_bus"] = renumbered[tasks["follower"]], _next_on_bus(tasks["block"])
-            _bind(tasks, renumbered[bound_to[kept]])
+            _fix(tasks, renumbered[fixed_next[kept]])
             _share_soonest_off(tasks)
             variants.append(replace(variant, tasks=tasks))
         return Work(tuple(variants), self.travel)
@@ -131,7 +134,7 @@ def _compile_tasks(network: Network, depot: Depot, rules: Rules) -> Records:
         tasks[name] = table[name]
     tasks["block"] = np.where(table["block"] == "", -1, table["block"].factorize()[0])
     tasks["next_on_bus"] = _next_on_bus(tasks["block"])
-    _bind(tasks, np.where(table["tied"], table["follower"], -1))
+    _fix(tasks, np.where(table["tied"], table["follower"], -1))
     tasks["allowed"] = table["route"].isin([*depot.routes, ""]) if depot.routes else True
 
     is_depot = np.isin(np.arange(len(network.places)), [each.place for each in network.depots])
@@ -162,14 +165,14 @@ def _next_on_bus(blocks: Ints) -> Ints:
     return following
 
 
-def _bind(tasks: Records, bound_to: Ints) -> None:
-    bound = np.flatnonzero(bound_to >= 0)
-    tasks["bound_to"], tasks["bound_from"] = bound_to, -1
-    tasks["bound_from"][bound_to[bound]] = bound
-    head = np.where(tasks["bound_from"] < 0, np.arange(len(tasks)), tasks["bound_from"])
+def _fix(tasks: Records, fixed_next: Ints) -> None:
+    fixed = np.flatnonzero(fixed_next >= 0)
+    tasks["fixed_next"], tasks["fixed_previous"] = fixed_next, -1
+    tasks["fixed_previous"][fixed_next[fixed]] = fixed
+    head = np.where(tasks["fixed_previous"] < 0, np.arange(len(tasks)), tasks["fixed_previous"])
     while not np.array_equal(head, head[head]):
         head = head[head]
-    tasks["row"] = (np.cumsum(tasks["bound_from"] < 0) - 1)[head]
+    tasks["row"] = (np.cumsum(tasks["fixed_previous"] < 0) - 1)[head]
 
 
 def _share_soonest_off(tasks: Records) -> None:

@@ -91,13 +91,16 @@ def connect(tasks: Any, travel: NDArray[np.int32], reach: Reach, limit: int) -> 
     return Connections(np.cumsum([len(successors) for successors in found]), np.concatenate(found))
 
 
-def as_graph(network: Network, connections: Connections) -> "nx.DiGraph":
+def connection_dag(network: Network, rules: Rules, limit: int) -> "nx.DiGraph | None":
     """Nodes are task numbers, with `start`, `end`, `origin`, `destination`, `block` and `route`.
 
     Edges have `travel` and `free` time in seconds, and `same_bus` where the second task is the block's next.
+    None if there would be more than `limit` of them.
     """
     import networkx as nx
 
+    if (connections := connect(network.tasks, network.travel, Reach.of(rules), limit)) is None:
+        return None
     tasks, ids = network.tasks, [place.id for place in network.places]
     graph = nx.DiGraph()
     for task, row in enumerate(tasks[["start", "end", "origin", "destination", "block", "route"]].to_dict("records")):
@@ -109,9 +112,3 @@ def as_graph(network: Network, connections: Connections) -> "nx.DiGraph":
     edges = zip(*(column.tolist() for column in (before, after, ride, free, stays)), strict=True)
     graph.add_edges_from((a, b, {"travel": t, "free": f, "same_bus": same}) for a, b, t, f, same in edges)
     return graph
-
-
-def from_graph(graph: "nx.DiGraph") -> Connections:
-    successors = [sorted(graph.successors(task)) for task in range(len(graph))]
-    flat = np.array([task for later in successors for task in later], np.int64)
-    return Connections(np.cumsum([0, *map(len, successors)]), flat)

@@ -1,24 +1,28 @@
 """Every legal duty, as a pool of columns."""
 
-from crewplan.duties.enumerator import count_duties, list_duties
-from crewplan.duties.work import Work
-from crewplan.network.connections import Reach, as_graph, connect, from_graph
+from crewplan.duties.enumerator import duties_along, duties_in_graph
+from crewplan.duties.work import Paths, Work
+from crewplan.network.connections import Reach, connect, connection_dag
 from crewplan.network.values import Network
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.rules import Rules
 from crewplan.scheduling.priced_source import as_pool
 
+LEAST_CONNECTIONS = 100_000
+"""So many connections are walked however few duties are wanted."""
+
+
+def every_path(work: Work, network: Network, rules: Rules, limit: int) -> Pool | None:
+    """All legal duties among the paths of the connection DAG, or None if there are more than `limit`."""
+    graph = connection_dag(network, rules, max(limit, LEAST_CONNECTIONS))
+    return None if graph is None else pooled(duties_in_graph(graph, work, limit))
+
 
 def every_duty(work: Work, network: Network, rules: Rules, limit: int) -> Pool | None:
-    """All legal duties of the whole work, or None if there are more than `limit`."""
-    connections = connect(work.tasks, work.travel, Reach.of(rules), max(limit, 100_000))
-    if connections is None:
-        return None
-    room = limit
-    for variant in work.variants:
-        if (counted := count_duties(variant, work.travel, connections, room)) is None:
-            return None
-        room -= counted[0]
-    walk = from_graph(as_graph(network, connections))
-    listed = [list_duties(variant, work.travel, walk, limit) for variant in work.variants]
-    return Pool.of([as_pool(paths, kind) for kind, paths in enumerate(listed) if paths is not None])
+    """The same duties without the graph, for a search that mostly just learns that there are too many."""
+    connections = connect(work.tasks, network.travel, Reach.of(rules), max(limit, LEAST_CONNECTIONS))
+    return None if connections is None else pooled(duties_along(connections, work, limit))
+
+
+def pooled(by_variant: list[Paths] | None) -> Pool | None:
+    return None if by_variant is None else Pool.of([as_pool(paths, kind) for kind, paths in enumerate(by_variant)])

@@ -1,51 +1,42 @@
 """The duty pricers as a column source. A kind of column is a variant of the rules."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from crewplan.common.deadline import Deadline
-from crewplan.duties import exact_pricer, pricer
-from crewplan.duties.buckets import draw_grid
-from crewplan.duties.completion import completions
 from crewplan.duties.enumerator import list_duties
 from crewplan.duties.limits import loosened, weighted, without_looking_back
-from crewplan.duties.relaxation import relaxations, shape_of
+from crewplan.duties.pricing import exact, quick
+from crewplan.duties.pricing.buckets import draw_grid
+from crewplan.duties.pricing.completion import completions
+from crewplan.duties.pricing.params import PricingParams
+from crewplan.duties.pricing.relaxation import shape_of
 from crewplan.duties.step import Record, Records
 from crewplan.duties.tracing import costs_alone, trace_best
 from crewplan.duties.work import Paths, Work, longest_spread
-from crewplan.duties.work_bounds import work_bounds
 from crewplan.network.connections import Reach, connect
 from crewplan.optimize.colgen.bonuses import FollowOnBonuses
 from crewplan.optimize.colgen.pool import OPENING, Pool
 from crewplan.optimize.colgen.source import Certificate, Prices
 from crewplan.optimize.columns import Flags, Floats, Ints
 
-LABELS_PER_TASK = 48
-ARCS_PER_TASK = 96
-"""More short connections than this are sampled."""
-TABLE_CELLS = 36_000_000
-"""Over all tasks, which holds the completion bounds to about a gigabyte..."""
-LEAST_CELLS = 2200
-"""...unless a task would get fewer than these."""
-CROWDING = 8.0
-MOST_CONNECTIONS = 1_500_000
-
 
 @dataclass(frozen=True)
 class PricedSource:
     work: Work
     reach: Reach
+    params: PricingParams = field(default_factory=PricingParams)
 
     @property
     def row_count(self) -> int:
         return len(self.work.heads)
 
     def restricted(self, kept_rows: Flags, fixed_pairs: Ints) -> "PricedSource":
-        return PricedSource(self.work.restricted(kept_rows, fixed_pairs), self.reach)
+        return replace(self, work=self.work.restricted(kept_rows, fixed_pairs))
 
     def relaxed(self) -> "PricedSource | None":
         looser = [loosened(variant.limits) for variant in self.work.variants]
@@ -53,7 +44,7 @@ class PricedSource:
             return None
         pairs = zip(self.work.variants, looser, strict=True)
         variants = tuple(variant if limits is None else replace(variant, limits=limits) for variant, limits in pairs)
-        return PricedSource(replace(self.work, variants=variants), self.reach)
+        return replace(self, work=replace(self.work, variants=variants))
 
     def alone(self) -> Pool:
         pools = []
@@ -64,56 +55,44 @@ class PricedSource:
         return Pool.of(pools)
 
     def searches(self, prices: Prices, random: np.random.Generator, parts: int) -> list[Callable[[], Pool]]:
-        """Each variant, split by the duties' first task. Early starts have more of the day before them."""
+        """Each variant, split by the duties' first task."""
         duals, lines = self.work.task_duals(prices.duals), self.work.timelines
-        shares = np.linspace(0, 1, -(-parts // len(self.work.variants)) + 1) ** 1.4
+        params = self.params.quick
+        shares = np.linspace(0, 1, -(-parts // len(self.work.variants)) + 1) ** params.part_skew
         cuts = np.unique((shares * len(duals)).astype(int)).tolist()
         bonuses = self._by_task(prices.bonuses or FollowOnBonuses.none(self.row_count))
 
-        def search(kind: int, limits: Record, grid: Record, first: int, last: int, seed: int) -> Pool:
-            memory = pricer.memory_for(len(duals), LABELS_PER_TASK, grid)
+        def search(kind: int, limits: Record, grid: Record, openings: tuple[int, int], seed: int) -> Pool:
             tasks = self.work.variants[kind].tasks
-            best = pricer.search(
-                tasks, lines, limits, grid, duals, *bonuses, first, last, LABELS_PER_TASK, ARCS_PER_TASK, seed, memory
-            )
-            return self._traced(kind, memory.labels, *best)
+            return self._traced(kind, *quick.price(tasks, lines, limits, grid, duals, bonuses, openings, seed, params))
 
         jobs: list[Callable[[], Pool]] = []
         for kind, variant in enumerate(self.work.variants):
             limits = self._limits(kind, prices)
-            grid = draw_grid(limits, longest_spread(variant), random)
-            jobs += (partial(search, kind, limits, grid, *cut, int(random.integers(2**31))) for cut in pairwise(cuts))
+            grid = draw_grid(limits, longest_spread(variant), random, params.grid)
+            jobs += (partial(search, kind, limits, grid, cut, int(random.integers(2**31))) for cut in pairwise(cuts))
         return jobs
 
     def certify(self, prices: Prices, effort: int, slack: float, deadline: Deadline) -> Certificate:
         duals, lines = self.work.task_duals(prices.duals), self.work.timelines
-        nearby = int(np.diff(lines.outward_starts)[self.work.tasks["destination"]].mean())
-        width, steps = 32 * 3**effort, (max(2000, 300 * nearby) * len(duals) + 2_000_000) * 2**effort
-        floors, found, exact = np.zeros(self.row_count), [], True
+        floors, found, is_exact = np.zeros(self.row_count), [], True
         for kind, variant in enumerate(self.work.variants):
             limits = without_looking_back(self._limits(kind, prices, slack))
-            cells = max(min(2500 * 2**effort, TABLE_CELLS // len(duals)), LEAST_CELLS)
-            tables = (
-                *relaxations(variant, lines, limits, duals, cells),
-                work_bounds(variant, lines, limits, duals, cells),
-            )
-            outcome = exact_pricer.search(
-                variant.tasks, lines, limits, duals, tables, width, steps * (not deadline.passed)
-            )
-            del tables
+            outcome = exact.price(variant, lines, limits, duals, effort, not deadline.passed, self.params.exact)
             np.minimum.at(floors, variant.tasks["row"], np.minimum(outcome.best, outcome.dropped))
-            exact = exact and not outcome.dropped.any()
+            is_exact = is_exact and not outcome.dropped.any()
             found.append(self._traced(kind, outcome.labels, outcome.best, outcome.best_label))
-        return Certificate(floors - slack, Pool.of(found), exact)
+        return Certificate(floors - slack, Pool.of(found), is_exact)
 
     def list_below(self, prices: Prices, threshold: float, limit: int) -> Pool | None:
-        connections = connect(self.work.tasks, self.work.travel, self.reach, MOST_CONNECTIONS)
+        connections = connect(self.work.tasks, self.work.travel, self.reach, self.params.most_connections)
         if connections is None:
             return None
         duals, pools = self.work.task_duals(prices.duals), []
         for kind, variant in enumerate(self.work.variants):
             limits = self._limits(kind, prices)
-            tables = completions(variant, self.work.timelines, limits, duals, shape_of(variant, limits, 10_000))
+            shape = shape_of(variant, limits, self.params.listing_cells)
+            tables = completions(variant, self.work.timelines, limits, duals, shape)
             paths = list_duties(
                 variant, self.work.travel, connections, limit, (limits, duals, tables, min(threshold, 1e9))
             )
@@ -125,7 +104,7 @@ class PricedSource:
 
     def _by_task(self, by_row: FollowOnBonuses) -> FollowOnBonuses:
         by_task, heads = FollowOnBonuses.none(len(self.work.tasks), by_row.before.shape[1]), self.work.heads
-        no_row = np.where(by_row.before == OPENING, pricer.OPENING, -1)
+        no_row = np.where(by_row.before == OPENING, OPENING, -1)
         by_task.before[heads] = np.where(by_row.before >= 0, self.work.ends[by_row.before.clip(0)], no_row)
         by_task.sizes[heads] = by_row.sizes
         return by_task
@@ -138,7 +117,8 @@ class PricedSource:
         negative = np.flatnonzero(best < -1e-7)
         ranked = best_label[negative[np.argsort(best[negative], kind="stable")]]
         return as_pool(
-            Paths(*trace_best(labels, ranked, variant.tasks, self.work.travel, variant.limits, CROWDING)), kind
+            Paths(*trace_best(labels, ranked, variant.tasks, self.work.travel, variant.limits, self.params.crowding)),
+            kind,
         )
 
 

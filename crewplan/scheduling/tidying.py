@@ -41,5 +41,5 @@ def with_fewer_changes(duties: Pool, work: Work, deadline: Deadline) -> Pool:
         handovers = np.flatnonzero((owner[:-1] >= 0) & (owner[followers] >= 0) & (owner[:-1] != owner[followers]))
         if not sum(keep_on_bus(task) for task in handovers.tolist() if not deadline.passed):
             break
-    rows = [tasks["row"][path[tasks["bound_from"][path] < 0]] for path in paths]
+    rows = [tasks["row"][path[tasks["fixed_previous"][path] < 0]] for path in paths]
     return Pool(np.cumsum([0, *map(len, rows)]), np.concatenate(rows), costs, duties.kinds)

@@ -5,15 +5,16 @@ import pytest
 
 import crewplan
 from crewplan.common.deadline import Deadline
-from crewplan.duties import exact_pricer
-from crewplan.duties.completion import completions
 from crewplan.duties.limits import weighted
-from crewplan.duties.relaxation import shape_of
+from crewplan.duties.pricing import exact
+from crewplan.duties.pricing.completion import completions
+from crewplan.duties.pricing.params import ExactParams
+from crewplan.duties.pricing.relaxation import shape_of
+from crewplan.duties.pricing.work_bounds import work_bounds
 from crewplan.duties.survey import hopeless_rows
-from crewplan.duties.work_bounds import work_bounds
 from crewplan.network.connections import Reach
-from crewplan.optimize.colgen.favours import OPENING, Favours
-from crewplan.optimize.colgen.pool import Pool
+from crewplan.optimize.colgen.bonuses import FollowOnBonuses
+from crewplan.optimize.colgen.pool import OPENING, Pool
 from crewplan.optimize.colgen.source import Prices
 from crewplan.scheduling import planner
 from crewplan.scheduling.listing import every_duty
@@ -55,11 +56,11 @@ def test_the_exact_pricer_finds_the_best_duty_that_ends_with_each_task(family):
             )
             tables = tuple(completions(variant, work.timelines, limits, duals, shape) for shape in shapes)
             tables += (work_bounds(variant, work.timelines, limits, duals, rng.choice([30, 300, 30000])),)
-            outcome = exact_pricer.search(variant.tasks, work.timelines, limits, duals, tables, 2000, 10**9)
+            outcome = exact.search(variant.tasks, work.timelines, limits, duals, tables, 2000, 10**9, ExactParams())
             assert np.minimum(outcome.best, 0) == pytest.approx(wanted, abs=1e-9), str(case)
             assert not outcome.dropped.any()
 
-            starved = exact_pricer.search(variant.tasks, work.timelines, limits, duals, tables, 1, 20)
+            starved = exact.search(variant.tasks, work.timelines, limits, duals, tables, 1, 20, ExactParams())
             floors = np.zeros(len(work.heads))
             np.minimum.at(floors, work.tasks["row"], np.minimum(starved.best, starved.dropped))
             assert all(floors[listed[j]].min() <= reduced[j] + 1e-9 for j in np.flatnonzero(own)), str(case)
@@ -72,16 +73,16 @@ def test_the_quick_pricer_finds_a_duty_that_only_its_favours_make_worth_having(f
         network, work = compiled(case)
         listed, rows = every_duty(work, network, case.rules, 100_000), len(work.heads)
         for duty in (listed[column] for column in rng.permutation(len(listed))[:3]):
-            favours, slot = Favours.none(rows, 2), rng.integers(2)
-            favours.before[duty, slot], favours.bonuses[duty, slot] = [OPENING, *duty[:-1]], 2.0
-            prices = Prices(np.full(rows, -1.0), np.full(len(work.variants), len(duty) - 0.5), 0.0, favours)
+            bonuses, slot = FollowOnBonuses.none(rows, 2), rng.integers(2)
+            bonuses.before[duty, slot], bonuses.sizes[duty, slot] = [OPENING, *duty[:-1]], 2.0
+            prices = Prices(np.full(rows, -1.0), np.full(len(work.variants), len(duty) - 0.5), 0.0, bonuses)
             assert {tuple(listed[j]) for j in np.flatnonzero(prices.reduced_costs(listed) < 0)} == {tuple(duty)}
             found = Pool.of([job() for job in PricedSource(work, Reach.of(case.rules)).searches(prices, rng, 1)])
             assert {tuple(found[j]) for j in range(len(found))} == {tuple(duty)}, str(case)
 
 
 @every_family
-def test_the_priced_source_agrees_with_the_list_also_when_rows_are_bound(family):
+def test_the_priced_source_agrees_with_the_list_also_when_follow_ons_are_fixed(family):
     rng = np.random.default_rng(2)
     for case in cases(family):
         network, work = compiled(case)

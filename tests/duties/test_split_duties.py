@@ -8,10 +8,10 @@ from crewplan.common.deadline import Deadline
 from crewplan.duties.work import compile_work
 from crewplan.network import network_from_tasks
 from crewplan.network.connections import Reach
-from crewplan.optimize.colgen import auto
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.source import Prices
 from crewplan.rules import load_rules
+from crewplan.scheduling.params import PlannerParams
 from crewplan.scheduling.priced_source import PricedSource
 from crewplan.scheduling.problems import typical_cost
 from tests.duties.cases import all_day_shuttles
@@ -33,7 +33,8 @@ def least_of_split_duties(pool, prices):
 
 
 def test_the_cost_bound_comes_close_to_the_plan(monkeypatch):
-    monkeypatch.setattr(auto, "PATIENCE", 1)
+    impatient = PlannerParams(search={"patience": {"first": 4}})
+    monkeypatch.setattr("crewplan.scheduling.planner.PlannerParams", lambda: impatient)
     summary = crewplan.build(DEMO, rules="us", threads=1).summary
     assert summary.cost_lower_bound <= summary.cost < 1.03 * summary.cost_lower_bound
 

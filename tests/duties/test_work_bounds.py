@@ -5,11 +5,12 @@ import random
 import numpy as np
 import pytest
 
-from crewplan.duties import exact_pricer
-from crewplan.duties.completion import completions
 from crewplan.duties.limits import weighted
-from crewplan.duties.relaxation import shape_of
-from crewplan.duties.work_bounds import work_bounds
+from crewplan.duties.pricing import exact
+from crewplan.duties.pricing.completion import completions
+from crewplan.duties.pricing.params import ExactParams
+from crewplan.duties.pricing.relaxation import shape_of
+from crewplan.duties.pricing.work_bounds import work_bounds
 from crewplan.network.connections import Reach
 from crewplan.optimize.colgen.source import Prices
 from crewplan.scheduling.listing import every_duty
@@ -43,7 +44,7 @@ def test_no_duty_is_pruned_however_near_zero_its_reduced_cost(cells, split_pay):
             limits = weighted(variant.limits, prices.weight, -least[last] - 1e-6)
             plain = completions(variant, lines, limits, duals, shape_of(variant, limits, 10))
             tables = plain, plain, work_bounds(variant, lines, limits, duals, cells)
-            outcome = exact_pricer.search(variant.tasks, lines, limits, duals, tables, 2000, 10**9)
+            outcome = exact.search(variant.tasks, lines, limits, duals, tables, 2000, 10**9, ExactParams())
             assert outcome.best[last] == pytest.approx(-1e-6, abs=1e-9), str(case)
             used += len(tables[2].after) > 0
     assert used > 200

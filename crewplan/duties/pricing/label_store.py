@@ -6,11 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.common.jit import lean
+from crewplan.duties.pricing.params import ExactParams
 from crewplan.duties.step import LABEL, Record, Records, dominates, sure_value
 from crewplan.duties.work import Floats, Ints
-
-LABELS_PER_LIST = 200
-LEAST_LABELS = 3_000_000
 
 
 class Store(NamedTuple):
@@ -23,14 +21,15 @@ class Store(NamedTuple):
     counts: Ints
     dropped: Floats  # the least bound of what each list dropped, or zero; a new label must be below it
     used: Ints
+    greatest_width: int
     slots: Ints  # this and the rest are scratch for thinning
     keys: Floats
     kept: Records
 
 
-def new_store(lists: int, width: int) -> Store:
+def new_store(lists: int, width: int, params: ExactParams) -> Store:
     listed = 2 * width + 2
-    capacity = min(max(LEAST_LABELS, LABELS_PER_LIST * lists), lists * listed) + 1
+    capacity = min(max(params.least_labels, params.labels_per_list * lists), lists * listed) + 1
     return Store(
         labels=np.empty(capacity, LABEL),
         bounds=np.empty(capacity),
@@ -39,6 +38,7 @@ def new_store(lists: int, width: int) -> Store:
         counts=np.zeros(lists, np.int64),
         dropped=np.zeros(lists),
         used=np.zeros(1, np.int64),
+        greatest_width=width,
         slots=np.empty(listed, np.int64),
         keys=np.empty(listed),
         kept=np.empty(listed, LABEL),

@@ -11,10 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.common.jit import jit, lean, wide
-from crewplan.duties.completion import ROUNDING, Table, first_departure, lower
-from crewplan.duties.step import NO_LIMIT, Record, Records
-from crewplan.duties.work import Floats, Ints, Timelines, Variant
-from crewplan.duties.work_layout import (
+from crewplan.duties.pricing.completion import ROUNDING, Table, first_departure, lower
+from crewplan.duties.pricing.work_layout import (
     birth_of,
     is_needed,
     layout_of,
@@ -25,6 +23,8 @@ from crewplan.duties.work_layout import (
     section_of,
     stage_of,
 )
+from crewplan.duties.step import NO_LIMIT, Record, Records, change_time
+from crewplan.duties.work import Floats, Ints, Timelines, Variant
 
 
 class WorkBounds(NamedTuple):
@@ -108,14 +108,14 @@ def _fill(
     layout, after, rested, split = bounds
     for index in range(len(tasks) - 1, -1, -1):
         task = tasks[index]
-        if task.allowed and task.bound_to >= 0:
-            _move(index, wide(task.bound_to), tasks, lines.travel, limits, duals, bounds)
+        if task.allowed and task.fixed_next >= 0:
+            _move(index, wide(task.fixed_next), tasks, lines.travel, limits, duals, bounds)
         elif task.allowed:
             for stage in range(layout.stages):
                 _sign_off(task, stage, limits, layout, after[index])
             _change(index, tasks, lines, limits, duals, bounds)
             _stay(index, tasks, lines.travel, limits, duals, bounds)
-        if task.bound_from >= 0:
+        if task.fixed_previous >= 0:
             continue
         later = next_departure[task.origin]
         next_departure[task.origin] = index
@@ -168,7 +168,7 @@ def _change(index: int, tasks: Records, lines: Timelines, limits: Record, duals:
         if ride > limits.max_travel:
             continue
         leave, fare = task.end + ride, limits.weight * (limits.per_travel * ride + limits.per_change)
-        ready = leave + (limits.min_change_in_place if place == task.destination else limits.min_change)
+        ready = leave + change_time(wide(task.destination), place, limits)
         long = first_departure(tasks, lines, place, max(ready, leave + layout.long_from), index)
         for position in range(first_departure(tasks, lines, place, ready, index), long):
             _move(index, lines.departures[position], tasks, lines.travel, limits, duals, bounds)
@@ -194,11 +194,11 @@ def _stay(
 ) -> None:
     """The moves that `_change` misses or overcharges: to the follower, or back to the same bus."""
     task = tasks[index]
-    if task.follower > index and tasks[task.follower].bound_from < 0:
+    if task.follower > index and tasks[task.follower].fixed_previous < 0:
         _move(index, wide(task.follower), tasks, travel, limits, duals, bounds)
     later = task.next_on_bus if limits.weight * limits.per_change > 0 else -1
     while later >= 0 and tasks[later].start < task.end + bounds.layout.spread:
-        if tasks[later].bound_from < 0 and later != task.follower:
+        if tasks[later].fixed_previous < 0 and later != task.follower:
             _move(index, wide(later), tasks, travel, limits, duals, bounds)
         later = tasks[later].next_on_bus
 

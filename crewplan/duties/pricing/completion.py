@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.common.jit import jit, lean, wide
-from crewplan.duties.step import NO_LIMIT, Record, Records
+from crewplan.duties.step import NO_LIMIT, Record, Records, change_time
 from crewplan.duties.work import Floats, Ints, Timelines, Variant
 
 Table = NDArray[np.float32]
@@ -137,7 +137,7 @@ def _fill(
         _clear(table)
         _clear(fresh)
         if task.allowed:
-            if task.bound_to < 0:
+            if task.fixed_next < 0:
                 _sign_off(task, limits, shape, fresh)
                 _change(index, tasks, lines, limits, tables, waiting, fresh)
             _stay(index, tasks, lines, limits, gains, tables, joining, fresh)
@@ -147,7 +147,7 @@ def _fill(
             cell = _cell(first_end + end, wide(task.start), task, shape)
             for pieces in range(shape.pieces):
                 joining[index, pieces, end] = table[pieces, cell] - gains[index]
-        if task.bound_from >= 0:
+        if task.fixed_previous >= 0:
             continue
         later = next_departure[task.origin]
         next_departure[task.origin] = index
@@ -216,7 +216,7 @@ def _change(
         if ride > limits.max_travel:
             continue
         fare = limits.weight * (limits.per_travel * ride + limits.per_change)
-        ready = task.end + ride + (limits.min_change_in_place if place == task.destination else limits.min_change)
+        ready = task.end + ride + change_time(wide(task.destination), place, limits)
         rest_over = max(ready, task.end + (0 if limits.travel_counts else ride) + shape.resets_from)
         position = first_departure(tasks, lines, place, ready, index)
         if position < stop and tasks[lines.departures[position]].start < rest_over:
@@ -247,17 +247,17 @@ def _stay(
     joining: Table,
     fresh: Table,
 ) -> None:
-    """The moves that `_change` misses or overcharges: to the bound task, the follower, or back to the same bus."""
+    """The moves that `_change` misses or overcharges: to the fixed next task, the follower, or back to the same bus."""
     shape, task = tables.shape, tasks[index]
-    if task.bound_to >= 0:
-        _move(index, wide(task.bound_to), tasks, lines, limits, gains, tables, joining, fresh)
+    if task.fixed_next >= 0:
+        _move(index, wide(task.fixed_next), tasks, lines, limits, gains, tables, joining, fresh)
         return
-    if task.follower > index and tasks[task.follower].bound_from < 0:
+    if task.follower > index and tasks[task.follower].fixed_previous < 0:
         _move(index, wide(task.follower), tasks, lines, limits, gains, tables, joining, fresh)
     if limits.weight * limits.per_change > 0 and task.block >= 0:
         later = task.next_on_bus
         while later >= 0 and tasks[later].start < task.end + shape.spread:
-            if tasks[later].bound_from < 0:
+            if tasks[later].fixed_previous < 0:
                 _move(index, wide(later), tasks, lines, limits, gains, tables, joining, fresh)
             later = tasks[later].next_on_bus
 

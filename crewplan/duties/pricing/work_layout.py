@@ -9,11 +9,12 @@ import numpy as np
 
 from crewplan.common.jit import lean
 from crewplan.duties.limits import longest_meal
-from crewplan.duties.relaxation import MOST_PIECES, STEP_MINUTES
+from crewplan.duties.pricing.relaxation import MOST_PIECES, STEP_MINUTES
 from crewplan.duties.step import NO_LIMIT, Record, record_type
 from crewplan.duties.work import Variant, longest_spread
 
 STEPS_PER_STAGE = 4
+"""A split's length decides only the spread, so it is followed less finely than the age."""
 
 LAYOUT = record_type(
     **dict.fromkeys(("step", "ages", "uses", "layers", "stages", "pieces", "section", "zero", "spread"), "i8"),

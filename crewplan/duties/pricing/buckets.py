@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.common.jit import jit, lean
+from crewplan.duties.pricing.params import GridParams
 from crewplan.duties.step import LIMITS, NO_LIMIT, Record, Records, record_type, sure_value
 
 MOST_GAP_CLASSES = 6
@@ -25,15 +26,17 @@ GRID = record_type(
 )
 
 
-def draw_grid(limits: Record, spread: int, random: np.random.Generator) -> Record:
+def draw_grid(limits: Record, spread: int, random: np.random.Generator, params: GridParams) -> Record:
     """Cell edges and prices for resources, new each round: fixed ones have blind spots that the duals learn."""
-    layout, dual_rate, concentrations = _layout(limits.tobytes(), spread)
+    layout, dual_rate, concentrations = _layout(limits.tobytes(), spread, params)
     grid = layout.copy()[0]
     grid["age_shift"], grid["stretch_shift"], grid["load_shift"] = random.random(3)
     shares = random.dirichlet(concentrations)
-    grid["age_price"], grid["driving_price"], grid["work_price"] = 1.5 * dual_rate * random.random() * shares
-    grid["stretch_price"] = 0.3 * dual_rate * random.random() ** 2
-    grid["rest_price"] = dual_rate * random.random()
+    grid["age_price"], grid["driving_price"], grid["work_price"] = (
+        params.resource_price * dual_rate * random.random() * shares
+    )
+    grid["stretch_price"] = params.stretch_price * dual_rate * random.random() ** 2
+    grid["rest_price"] = params.rest_price * (dual_rate * random.random())
     _price_unsure_pay(grid, limits, random)
     return grid
 
@@ -49,7 +52,7 @@ def _price_unsure_pay(grid: Record, limits: Record, random: np.random.Generator)
 
 
 @lru_cache(maxsize=64)
-def _layout(packed_limits: bytes, spread: int) -> tuple[Records, float, list[float]]:
+def _layout(packed_limits: bytes, spread: int, params: GridParams) -> tuple[Records, float, list[float]]:
     """The part of a grid that is the same each round, the dual of a second, and which resources share it."""
     limits, grids = np.frombuffer(packed_limits, LIMITS)[0], np.zeros(1, GRID)
     grid = grids[0]
@@ -59,12 +62,14 @@ def _layout(packed_limits: bytes, spread: int) -> tuple[Records, float, list[flo
     work_limit = min(limits.max_work, spread) if has_unpaid and (pay_bends or limits.max_work < NO_LIMIT) else NO_LIMIT
     limits_load = min(limits.max_driving, work_limit) <= spread
     grid.spread = spread
-    ages, loads = (12, 3) if pay_bends and not has_unpaid else (6 if limits_load else 9, 7)
+    ages, loads = params.ages_with_load if limits_load else params.ages, params.loads
+    if pay_bends and not has_unpaid:
+        ages, loads = params.ages_with_bent_pay, params.loads_with_bent_pay
     grid.ages, grid.age_scale = ages + 2, ages / spread
-    grid.stretches = 4 if limits_stretch else 1
+    grid.stretches = params.stretches if limits_stretch else 1
     grid.stretch_scale = (grid.stretches - 1) / limits.max_stretch.clip(1) * (limits.max_stretch < NO_LIMIT)
     grid.stretch_driving_scale = (grid.stretches - 1) / limits.max_stretch_driving.clip(1)
-    grid.pieces = min(limits.max_pieces, 5) if limits.max_pieces < NO_LIMIT else 1
+    grid.pieces = min(limits.max_pieces, params.pieces) if limits.max_pieces < NO_LIMIT else 1
     grid.loads = loads if limits_load else 1
     grid.driving_scale, grid.work_scale = (grid.loads - 1) / np.clip([limits.max_driving, work_limit], 1, None)
     grid.has_parts = limits.pattern_count > 0 or limits.min_part < NO_LIMIT or limits.one_sixth
@@ -76,7 +81,7 @@ def _layout(packed_limits: bytes, spread: int) -> tuple[Records, float, list[flo
     grid.per_age = grid.stretches * grid.per_stretch
     grid.youngest_to_dominate = int(np.ceil(limits.min_spread * grid.age_scale))
     _set_gap_classes(grid, limits)
-    dual_rate = 0.6 / max(min(spread, limits.max_driving, limits.max_work), 60)  # a duty is worth about 1
+    dual_rate = params.duty_dual / max(min(spread, limits.max_driving, limits.max_work), 60)
     return grids, dual_rate, [1, limits.counts_driving + 1e-9, (work_limit < NO_LIMIT) + 1e-9]
 
 
@@ -141,7 +146,7 @@ def score_of(label: Record, limits: Record, grid: Record) -> float:
     score += grid.stretch_price * (label.stretch_driving - label.stretch_start) + grid.driving_price * label.driving
     if limits.has_gap_rules:
         score -= grid.work_price * (label.start + label.split_time + label.unpaid)
-        score -= 0.3 * grid.rest_price * (label.rest + min(label.paused, 4 * limits.min_break))
+        score -= grid.rest_price * (label.rest + min(label.paused, 4 * limits.min_break))
     return score
 
 

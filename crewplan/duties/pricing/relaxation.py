@@ -7,13 +7,14 @@ valid bounds, so a few are tried on coarse tables and the tightest is kept.
 import numpy as np
 
 from crewplan.common.jit import jit
-from crewplan.duties.completion import Completions, at_best, completions
 from crewplan.duties.limits import shortest_reset
+from crewplan.duties.pricing.completion import Completions, at_best, completions
+from crewplan.duties.pricing.params import TableParams
 from crewplan.duties.step import LABEL, NO_LIMIT, Record, Records, open_duty, record_type
 from crewplan.duties.work import Floats, Timelines, Variant, longest_spread
 
 MOST_PIECES = 6
-TRIAL_CELLS = 250
+"""A table has a layer for each piece. A higher limit seldom binds, and is left out."""
 STEP_MINUTES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 120, 100_000)
 
 SHAPE = record_type(
@@ -26,10 +27,10 @@ SHAPE = record_type(
 
 
 def relaxations(
-    variant: Variant, lines: Timelines, limits: Record, duals: Floats, cells: int
+    variant: Variant, lines: Timelines, limits: Record, duals: Floats, cells: int, params: TableParams
 ) -> tuple[Completions, Completions]:
     """One that keeps the stretch and has the best toll and slope, and one that spends all its cells on the spread."""
-    toll, slope = _best_prices(variant, lines, limits, duals)
+    toll, slope = _best_prices(variant, lines, limits, duals, params)
     plain = completions(variant, lines, limits, duals, shape_of(variant, limits, cells, with_stretch=False))
     shape = shape_of(variant, limits, cells, toll, slope)
     if shape.stretches == 1 and (toll, slope) == (0, 1):
@@ -75,19 +76,21 @@ def _set_pay(shape: Record, limits: Record, slope: float) -> None:
     shape.unpaid_extra = limits.weight * limits.per_split if split_gap <= shape.unpaid_from else 0.0
 
 
-def _best_prices(variant: Variant, lines: Timelines, limits: Record, duals: Floats) -> tuple[float, float]:
+def _best_prices(
+    variant: Variant, lines: Timelines, limits: Record, duals: Floats, params: TableParams
+) -> tuple[float, float]:
     def tightness(toll: float, slope: float) -> float:
-        shape = shape_of(variant, limits, TRIAL_CELLS, toll, slope, with_stretch=False)
+        shape = shape_of(variant, limits, params.trial_cells, toll, slope, with_stretch=False)
         tables = completions(variant, lines, limits, duals, shape)
         return _opening_bounds(variant.tasks, limits, duals, tables, np.empty(1, LABEL))
 
     toll, slope, tasks = 0.0, 1.0, variant.tasks
     bends = limits.guarantee > 0 or min(limits.overtime_after, limits.max_work) < NO_LIMIT
     if bends and limits.weight * limits.per_paid > 0 and not shape_of(variant, limits, 1).all_is_work:
-        slope = max((1.0, 0.6, 0.85, 1.1, 1.2, 1.35), key=lambda slope: tightness(0.0, slope))
+        slope = max(params.slopes, key=lambda slope: tightness(0.0, slope))
     if limits.max_driving < longest_spread(variant):
         worth = max(duals.sum(), 0) / max((tasks["end"] - tasks["start"]).sum(), 1)
-        toll = max(worth * np.array([0, 0.15, 0.4, 0.7, 0.95]), key=lambda toll: tightness(toll, slope))
+        toll = max(worth * np.array(params.tolls), key=lambda toll: tightness(toll, slope))
     return float(toll), slope
 
 

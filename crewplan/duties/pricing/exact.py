@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from crewplan.common.jit import jit, lean, wide
-from crewplan.duties.completion import Completions, at_best, at_best_waiting, first_departure
-from crewplan.duties.label_store import Store, new_store, offer, pop, thin
-from crewplan.duties.step import NO_LIMIT, Record, Records, close, extend, open_duty
-from crewplan.duties.work import Floats, Ints, Timelines
-from crewplan.duties.work_bounds import WorkBounds, work_bound, work_bound_waiting
-
-QUEUE_WIDTHS = 8
+from crewplan.duties.pricing.completion import Completions, at_best, at_best_waiting, first_departure
+from crewplan.duties.pricing.label_store import Store, new_store, offer, pop, thin
+from crewplan.duties.pricing.params import ExactParams
+from crewplan.duties.pricing.relaxation import relaxations
+from crewplan.duties.pricing.work_bounds import WorkBounds, work_bound, work_bound_waiting, work_bounds
+from crewplan.duties.step import NO_LIMIT, Record, Records, change_time, close, extend, open_duty
+from crewplan.duties.work import Floats, Ints, Timelines, Variant
 
 Tables = tuple[Completions, Completions, WorkBounds]
 """Relaxations that keep different limits. Each label is held to the highest bound."""
@@ -31,8 +31,31 @@ class Outcome(NamedTuple):
     dropped: Floats
 
 
+def price(
+    variant: Variant, lines: Timelines, limits: Record, duals: Floats, effort: int, has_time: bool, params: ExactParams
+) -> Outcome:
+    """Search with the tables, width and steps of this effort, counted from 0. Without time, use the bounds alone."""
+    nearby = int(np.diff(lines.outward_starts)[variant.tasks["destination"]].mean())
+    steps = (max(params.steps_per_task, params.steps_per_place * nearby) * len(duals) + params.spare_steps) * 2**effort
+    sizes = params.tables
+    cells = max(min(sizes.cells * 2**effort, sizes.total_cells // len(duals)), sizes.least_cells)
+    tables = (
+        *relaxations(variant, lines, limits, duals, cells, sizes),
+        work_bounds(variant, lines, limits, duals, cells),
+    )
+    width = params.width * params.width_growth**effort
+    return search(variant.tasks, lines, limits, duals, tables, width, steps * has_time, params)
+
+
 def search(
-    tasks: Records, lines: Timelines, limits: Record, duals: Floats, tables: Tables, width: int, steps: int
+    tasks: Records,
+    lines: Timelines,
+    limits: Record,
+    duals: Floats,
+    tables: Tables,
+    width: int,
+    steps: int,
+    params: ExactParams,
 ) -> Outcome:
     """Every duty of negative reduced cost holds a task whose `best` or `dropped` is at most that cost.
 
@@ -40,7 +63,7 @@ def search(
     """
     count = len(tasks)
     # A list for the labels that end with each task, then one for the queue before each task.
-    store = new_store(2 * count, QUEUE_WIDTHS * width)
+    store = new_store(2 * count, params.queue_widths * width, params)
     outcome = Outcome(store.labels, np.full(count, np.inf), np.full(count, -1), store.dropped[:count])
     cursors = np.empty(len(lines.travel), np.int64), lines.departure_starts.copy()
     _search(tasks, lines, limits, duals, tables, width, steps, store, outcome.best, outcome.best_label, *cursors)
@@ -65,7 +88,7 @@ def _search(
     new = store.labels[len(store.labels) - 1]
     for index in range(len(tasks)):
         task = tasks[index]
-        if task.bound_from < 0:
+        if task.fixed_previous < 0:
             departed[task.origin] += 1
             position = departed[task.origin]
             after = lines.departures[position] if position < lines.departure_starts[task.origin + 1] else -1
@@ -78,7 +101,7 @@ def _search(
         for link in range(lines.outward_starts[task.destination], lines.outward_starts[task.destination + 1]):
             place = lines.outward[link]
             ride = lines.travel[task.destination, place]
-            ready = task.end + ride + (limits.min_change_in_place if place == task.destination else limits.min_change)
+            ready = task.end + ride + change_time(wide(task.destination), place, limits)
             firsts[place] = first_departure(tasks, lines, place, wide(ready), index)
         label = store.heads[index]
         while label >= 0:
@@ -106,13 +129,13 @@ def _expand(
     """Offer the label's promising extensions, and return the work that took."""
     old, new = store.labels[label], store.labels[len(store.labels) - 1]
     task, work = tasks[old.task], 1
-    stay = wide(task.bound_to if task.bound_to >= 0 else task.follower)
+    stay = wide(task.fixed_next if task.fixed_next >= 0 else task.follower)
     if stay >= 0 and extend(
         old, task, stay, tasks[stay], wide(lines.travel[task.destination, tasks[stay].origin]), limits, new
     ):
         new.parent = label
         work += _keep(new, tasks[stay], limits, duals, tables, width, store)
-    if task.bound_to >= 0 or old.pieces >= limits.max_pieces:
+    if task.fixed_next >= 0 or old.pieces >= limits.max_pieces:
         return work
     for link in range(lines.outward_starts[task.destination], lines.outward_starts[task.destination + 1]):
         place = lines.outward[link]
@@ -131,7 +154,7 @@ def _expand(
                 if bound < store.dropped[len(tasks) + later]:
                     store.labels[len(store.labels) - 1] = old
                     new.parent, new.stretch_start, new.stretch_driving = label, 0, 0
-                    offer(store, len(tasks) + later, bound, target, limits, QUEUE_WIDTHS * width)
+                    offer(store, len(tasks) + later, bound, target, limits, store.greatest_width)
                     work += 4
                 break
             if later != stay and extend(old, task, later, target, ride, limits, new):
@@ -154,7 +177,7 @@ def _board(
 ) -> int:
     """Let those in the task's queue take it, and pass the queue on to the place's next departure."""
     queue, task, new = len(tasks) + index, tasks[index], store.labels[len(store.labels) - 1]
-    thin(store, queue, task, limits, QUEUE_WIDTHS * width)
+    thin(store, queue, task, limits, store.greatest_width)
     # What a queue drops could have taken any of its later departures.
     store.dropped[index] = min(store.dropped[index], store.dropped[queue])
     if after >= 0:
@@ -170,7 +193,7 @@ def _board(
         if after >= 0:
             bound = _bound_waiting(new, wide(last.end), after, tasks[after], limits, tables)
             if bound < store.dropped[len(tasks) + after]:
-                offer(store, len(tasks) + after, bound, tasks[after], limits, QUEUE_WIDTHS * width)
+                offer(store, len(tasks) + after, bound, tasks[after], limits, store.greatest_width)
         work += 4
     return work
 

@@ -1,0 +1,148 @@
+"""How a task of the quick pricer finds the labels that could change to it, without trying each."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crewplan.common.jit import lean, wide
+from crewplan.duties.pricing.buckets import LABEL_MASK, packed, start_bucket, unpaid_price
+from crewplan.duties.step import Record, Records, change_time, record_type
+from crewplan.duties.work import Ints, Timelines
+
+EMPTY = 2**63 - 1
+
+# What merging reads of a label, kept apart so that it stays in the cache.
+ENTRY = record_type(key="i8", cell="i4", start="i4", stretch_start="i4", rested_cell="i4")
+WAITING = record_type(key="i8", cell="i4", start="i4")
+
+
+class Memory(NamedTuple):
+    labels: Records
+    entries: Records
+    waiting: Records
+
+
+@lean
+def gather(
+    task: Record,
+    tasks: Records,
+    lines: Timelines,
+    limits: Record,
+    grid: Record,
+    memory: Memory,
+    spans: Ints,
+    waiting_spans: Ints,
+    cursors: Ints,
+    most_arcs: int,
+    seed: int,
+    gathered: Ints,
+) -> None:
+    """For each class of gap and each cell, the best label that could change to this task."""
+    entries, waiting = memory.entries, memory.waiting
+    spare, long_class = gathered.shape[1] - 1, grid.class_count
+    earliest_start, earliest_stretch = task.soonest_off - grid.spread, task.end - limits.max_stretch
+    base = start_bucket(earliest_start, grid) * grid.per_age
+    off_work = unpaid_price(limits, grid)
+    links = range(lines.inward_starts[task.origin], lines.inward_starts[task.origin + 1])
+    per_place = max(most_arcs // max(len(links), 1), 2)
+    for link in links:
+        place = lines.inward[link]
+        ride = lines.travel[place, task.origin]
+        leave = task.start - ride
+        begin, end = lines.arrival_starts[place], lines.arrival_starts[place + 1]
+        while begin + cursors[link] < end:
+            if tasks[lines.arrivals[begin + cursors[link]]].end > leave - grid.class_starts[long_class]:
+                break
+            cursors[link] += 1
+        recent = begin + cursors[link]
+        fare = limits.weight * limits.per_travel * ride
+        if recent > begin:
+            latest = lines.arrivals[recent - 1]
+            bonus = packed(fare - (off_work * leave if _long_gaps_are_unpaid(limits) else 0.0))
+            for position in range(waiting_spans[latest, 0], waiting_spans[latest, 1]):
+                entry = waiting[position]
+                cell = np.uint64(entry.cell - base if entry.start >= earliest_start else spare)
+                gathered[long_class, cell] = min(gathered[long_class, cell], entry.key + bonus)
+
+        needed = change_time(place, wide(task.origin), limits)
+        stop = recent
+        while stop < end and tasks[lines.arrivals[stop]].end <= leave - needed:
+            stop += 1
+        # A busy place is sampled, differently each round.
+        stride = (stop - recent + per_place - 1) // per_place if stop - recent > per_place else 1
+        for arrival in range(recent + (seed >> 8) % stride if stride > 1 else recent, stop, stride):
+            before = lines.arrivals[arrival]
+            free = leave - tasks[before].end
+            gap_class = 0
+            while gap_class + 1 < long_class and free >= grid.class_starts[gap_class + 1]:
+                gap_class += 1
+            bonus = packed(fare - (off_work * free if free >= limits.unpaid_break else 0.0))
+            stretch_from = -(2**31) if limits.has_gap_rules and gap_class > 0 else earliest_stretch
+            for label in range(spans[before, 0], spans[before, 1]):
+                entry = entries[np.uint64(label)]
+                fits = (entry.start >= earliest_start) & (entry.stretch_start >= stretch_from)
+                cell = np.uint64(entry.cell - base if fits else spare)
+                gathered[gap_class, cell] = min(gathered[gap_class, cell], entry.key + bonus)
+
+
+@lean
+def _long_gaps_are_unpaid(limits: Record) -> bool:
+    return limits.split_gap < limits.max_spread or limits.unpaid_break < limits.max_spread <= limits.most_unpaid
+
+
+@lean
+def join_waiting(
+    done: int,
+    tasks: Records,
+    limits: Record,
+    grid: Record,
+    memory: Memory,
+    spans: Ints,
+    waiting_spans: Ints,
+    newest_at: Ints,
+    count: int,
+    table: Ints,
+) -> int:
+    """Record who waits at a place once `done` has arrived there. `table` is empty before and after."""
+    entries, waiting, labels = memory.entries, memory.waiting, memory.labels
+    task = tasks[done]
+    previous = newest_at[task.destination]
+    newest_at[task.destination] = done
+    if previous >= 0:
+        waiting_spans[done, 0], waiting_spans[done, 1] = waiting_spans[previous, 0], waiting_spans[previous, 1]
+    if spans[done, 0] == spans[done, 1]:
+        return count
+    earliest_start = task.end - grid.spread
+    base = start_bucket(earliest_start, grid) * grid.per_age
+    for position in range(waiting_spans[done, 0], waiting_spans[done, 1]):
+        if waiting[position].start >= earliest_start:
+            table[waiting[position].cell - base] = waiting[position].key
+    since = unpaid_price(limits, grid) * task.end if _long_gaps_are_unpaid(limits) else 0.0
+    for label in range(spans[done, 0], spans[done, 1]):
+        old = labels[label]
+        may_wait = old.splits < limits.max_splits or grid.class_starts[grid.class_count] < limits.split_gap
+        if may_wait and old.pieces < limits.max_pieces and old.start >= earliest_start:
+            forgotten = grid.stretch_price * (old.stretch_driving - old.stretch_start)
+            cell = entries[label].rested_cell - base
+            table[cell] = min(table[cell], entries[label].key + packed(since - forgotten))
+    waiting_spans[done, 0] = count
+    for age in range(grid.ages):
+        for cell in range(age * grid.per_age, age * grid.per_age + grid.per_stretch):
+            if table[cell] != EMPTY:
+                waiting[count].key, waiting[count].cell = table[cell], cell + base
+                waiting[count].start = labels[table[cell] & LABEL_MASK].start
+                table[cell] = EMPTY
+                count += 1
+    waiting_spans[done, 1] = count
+    return count
+
+
+@lean
+def collect(table: Ints, labels: Ints) -> int:
+    """Move the table's labels to a list. It has no branch: the processor could not guess which cells are full."""
+    count = np.uint64(0)
+    for cell in range(len(table) - 1):
+        labels[count] = table[cell] & LABEL_MASK
+        count += np.uint64(table[cell] != EMPTY)
+        table[cell] = EMPTY
+    return wide(count)
