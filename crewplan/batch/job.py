@@ -45,6 +45,8 @@ class Figures(BaseModel):
     paid_minutes: float
     warnings: int
     stopped: str = "finished"
+    starved: bool = False
+    """The time limit ended a search before it had a good plan."""
     lines: int | None = None
     breaches: tuple[str, ...] = ()
 

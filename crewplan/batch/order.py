@@ -9,6 +9,8 @@ from crewplan.rules import Rules
 
 ORDER_FILE = "order.pickle"
 ANSWER_FILE = "answer.pickle"
+COMPILING_FILE = "compiling"
+"""While it exists, the job's clock stands still."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,9 @@ from crewplan.batch.store import Receipt
 from crewplan.export.wording import counted
 
 BREACHES_NAMED = 3
+STARVED = (
+    "the time limit ended the search before it had a good plan, so this may be far from the best; raise time_limit"
+)
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,17 @@ class Outcome:
     @classmethod
     def of(cls, job: Job, status: Status, receipt: Receipt) -> Self:
         """A plan with breaches keeps that status for as long as it stands."""
-        if not (breaches := receipt.figures.breaches):
-            return cls(job, status, receipt)
-        more = len(breaches) - BREACHES_NAMED
-        cause = "; ".join(breaches[:BREACHES_NAMED]) + (f"; and {more:,} more" if more > 0 else "")
-        return cls(job, "breaches", receipt, cause)
+        breaches = receipt.figures.breaches
+        causes = list(breaches[:BREACHES_NAMED])
+        if more := len(breaches) - len(causes):
+            causes.append(f"and {more:,} more")
+        if receipt.figures.starved:
+            causes.append(STARVED)
+        return cls(job, "breaches" if breaches else status, receipt, "; ".join(causes))
+
+    @property
+    def is_starved(self) -> bool:
+        return bool(self.receipt and self.receipt.figures.starved)
 
     def facts(self) -> dict[str, Any]:
         """The job's row of summary.csv, without its empty cells."""
@@ -34,7 +43,7 @@ class Outcome:
         facts["cause"] = self.cause or None
         if receipt := self.receipt:
             now, before = receipt.figures, receipt.previous
-            facts |= now.model_dump(exclude={"breaches", "paid_minutes"})
+            facts |= now.model_dump(exclude={"breaches", "paid_minutes", "starved"})
             facts["paid_hours"] = round(now.paid_minutes / 60, 2)
             facts |= {"planned_at": receipt.planned_at.isoformat(), "seconds": receipt.seconds}
             if before:

@@ -106,7 +106,8 @@ class _Run:
         else:
             self.outcomes[job.name] = finding
             facts = finding.facts() | ({"detail": finding.detail} if finding.detail else {})
-            tell("job_finished", str(finding), _LEVELS.get(finding.status, logging.INFO), **facts)
+            level = _LEVELS.get(finding.status, logging.WARNING if finding.is_starved else logging.INFO)
+            tell("job_finished", str(finding), level, **facts)
 
     def _stop(self) -> None:
         self.steps.stop.set()

@@ -84,7 +84,9 @@ class Steps:
             return self._check_day_types(job)
         current = fingerprint(job, self._inputs.digests(job))
         receipt = self.store.receipt(job.name)
-        if receipt and receipt.fingerprint == current and self.store.is_whole(job.name, receipt):
+        # A starved search may have met a busy machine, so it gets another go.
+        is_current = receipt and receipt.fingerprint == current and not receipt.figures.starved
+        if receipt and is_current and self.store.is_whole(job.name, receipt):
             return Outcome.of(job, "unchanged", receipt)
         check_writable(self.store.out / job.name, (RECEIPT_FILE, *(PLAN_RESULTS if job.kind == "build" else ())))
         return Due()

@@ -15,12 +15,13 @@ import psutil
 
 from crewplan import __version__
 from crewplan.batch.job import JobFailed
-from crewplan.batch.order import ANSWER_FILE, ORDER_FILE, DayTypes, Order, Results
+from crewplan.batch.order import ANSWER_FILE, COMPILING_FILE, ORDER_FILE, DayTypes, Order, Results
 from crewplan.tabular.limits import MB
 
 ATTEMPTS = 2
 MEMORY_SHARE = 0.8
 WATCH_SECONDS = 0.1
+MOST_COMPILING_SECONDS = 900
 
 _LOG_FILE = "log.txt"
 _LOG_TAIL = 4000
@@ -55,18 +56,22 @@ def _run_child(order: Order, folder: Path, is_abandoned: Callable[[], bool]) -> 
         ) as child,
     ):
         try:
-            return _watch(child, order, is_abandoned)
+            return _watch(child, order, folder, is_abandoned)
         finally:
             child.kill()
 
 
-def _watch(child: "subprocess.Popen[bytes]", order: Order, is_abandoned: Callable[[], bool]) -> int:
-    deadline = time.monotonic() + order.timeout
+def _watch(child: "subprocess.Popen[bytes]", order: Order, folder: Path, is_abandoned: Callable[[], bool]) -> int:
+    began = seen = time.monotonic()
+    compiling = 0.0
     most_mb = order.memory_mb or MEMORY_SHARE * psutil.virtual_memory().total / MB
     while not is_abandoned():
         with suppress(subprocess.TimeoutExpired):
             return child.wait(WATCH_SECONDS)
-        if time.monotonic() > deadline:
+        before, seen = seen, time.monotonic()
+        if (folder / COMPILING_FILE).exists():
+            compiling = min(compiling + seen - before, MOST_COMPILING_SECONDS)
+        if seen - began - compiling > order.timeout:
             raise JobFailed(f"stopped at its timeout of {order.timeout:,g} s")
         if _resident_bytes(child.pid) > most_mb * MB:
             raise JobFailed(f"stopped at its memory limit of {most_mb:,.0f} MB")

@@ -8,7 +8,7 @@ from typing import Any
 
 from crewplan.batch.job import Figures, JobFailed
 from crewplan.batch.names import day_type_labels
-from crewplan.batch.order import DayTypes, Order, Results
+from crewplan.batch.order import COMPILING_FILE, DayTypes, Order, Results
 from crewplan.common.errors import InputError
 from crewplan.common.output import STATE
 from crewplan.plan.record import PlanRecord, Run
@@ -19,6 +19,7 @@ def answer_to(order: Order, folder: Path) -> Results | DayTypes | JobFailed:
         files = _unpacked(order, folder / "in")
         if order.kind == "day types":
             return _day_types(files["gtfs"], order.options)
+        _compile(order.kind, folder / COMPILING_FILE)
         arguments = {"feed": files.pop("gtfs", None), **files, **order.options, "rules": order.rules}
         figures = (_roster if order.kind == "roster" else _build)(arguments, folder / "out")
         return Results(_contents(folder / "out"), figures)
@@ -28,6 +29,17 @@ def answer_to(order: Order, folder: Path) -> Results | DayTypes | JobFailed:
         return JobFailed("ran out of memory")
     except Exception as error:
         return JobFailed(f"{type(error).__name__}: {error}", traceback.format_exc())
+
+
+def _compile(kind: str, sign: Path) -> None:
+    from crewplan.api.build import compile_search
+    from crewplan.api.build_roster import load_compiled_code
+
+    sign.touch()
+    compile_search()
+    if kind == "roster":
+        load_compiled_code()
+    sign.unlink()
 
 
 def _unpacked(order: Order, folder: Path) -> dict[str, str]:
@@ -91,6 +103,7 @@ def _figures(days: list[PlanRecord], run: Run) -> Figures:
         paid_minutes=sum(day.summary.paid_minutes for day in days),
         warnings=sum(len(day.warnings) for day in days),
         stopped=run.stopped,
+        starved=any(day.run.starved for day in days),
         breaches=tuple(f"{day.date} {text}" if len(days) > 1 else text for day in days for text in _breaches(day)),
     )
 

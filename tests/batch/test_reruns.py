@@ -26,7 +26,7 @@ HOSTILE = "=1+1 <img src=x onerror=\"document.title='run'\">"
 
 @pytest.fixture
 def orders(tmp_path, monkeypatch):
-    """The orders given so far. Each is answered with a duty a trip; seed 13 fails, and seed 3 has a breach."""
+    """The orders given so far. Each is answered with a duty a trip; seed 13 fails, 3 breaches and 5 starves."""
     given = []
 
     def answer(order, *_):
@@ -39,6 +39,7 @@ def orders(tmp_path, monkeypatch):
         trips = zipfile.ZipFile(io.BytesIO(feed.content)).read("trips.txt").count(b"\n") - 1 if feed else 1
         counts = {"trips": trips, "duties": trips, "duties_lower_bound": 1, "left_out": 0, "warnings": 0}
         breaches = ["D001: duty.max_spread"] * (order.options.get("seed") == 3)
+        counts["starved"] = order.options.get("seed") == 5
         figures = Figures(date=MONDAY, paid_minutes=90 * trips, breaches=breaches, **counts)
         return Results(dict.fromkeys(["duties.csv", "report.html", "plan.json"], b"%d" % trips), figures)
 
@@ -220,3 +221,19 @@ def test_the_index_page_shows_text_as_text_and_links_each_report(tmp_path, order
         page.click("text=50% & #1")
         page.wait_for_url("**/report.html")
         assert page.inner_text("body") == "2"
+
+
+def test_a_starved_job_says_so_and_is_never_skipped(tmp_path, orders):
+    for _ in range(2):
+        result = run(tmp_path, 'name = "a"\nseed = 5')
+        assert (result.exit_code, statuses(tmp_path)) == (0, {"a": "planned"})
+        assert "raise time_limit" in summary(tmp_path)["a"]["cause"]
+        assert "raise time_limit" in result.stderr
+    assert len(orders) == 2
+
+
+@pytest.mark.parametrize(("mine", "code"), [("out/index.html", 2), ("out/a/duties.csv", 1), ("out/a/tods/notes", 1)])
+def test_a_users_file_in_the_way_is_found_before_any_planning(tmp_path, orders, mine, code):
+    result = run(write_files(tmp_path, {mine: b"mine"}))
+    assert (result.exit_code, orders, (tmp_path / mine).read_bytes()) == (code, [], b"mine")
+    assert "of your own" in result.stderr
