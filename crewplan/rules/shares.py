@@ -1,6 +1,7 @@
 """Limits on how many duties meet a condition, such as a spread within 12:30."""
 
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from typing import Self
 
 from pydantic import model_validator
 
@@ -46,7 +47,8 @@ class Condition(Section):
         return {key: value for key, value in self if value is not None}
 
 
-class Floor(NamedTuple):
+@dataclass(frozen=True)
+class Floor:
     """At least `share` of all duties, and `count` more, keep these keys of [duty]. `count` may be negative."""
 
     name: str

@@ -4,6 +4,7 @@ import pytest
 
 from crewplan.common.errors import InputError
 from crewplan.rules import Rules, load_rules
+from crewplan.rules.shares import Floor
 
 FRIDAY, SATURDAY, SUNDAY = (dt.date(2026, 3, day) for day in (6, 7, 8))
 WEEK = {
@@ -56,5 +57,5 @@ def test_nested_conditions_make_no_more_kinds_than_can_be_told_apart():
 
 def test_a_ceiling_is_a_floor_on_the_other_duties():
     rules = load_rules("us", {"shares.few": {"duty.min_splits": 1, "max_count": 3}})
-    assert rules.floors() == [("few", {"max_splits": 0}, 1, -3)]
+    assert rules.floors() == [Floor("few", {"max_splits": 0}, 1, -3)]
     assert [(kind.type, set(kind.meets)) for kind in rules.kinds()] == [("straight", {0}), ("split", set())]

@@ -1,6 +1,7 @@
 """Whether the figures that a plan states are true."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from pydantic import BaseModel
 
@@ -26,7 +27,7 @@ def _misstated(rule: str, stated: BaseModel, actual: BaseModel) -> Iterator[Find
 def summary_findings(record: PlanRecord, priced: Sequence[Duty], trips: int) -> Iterator[Finding]:
     """`priced` are the duties with their true pay."""
     summary, figures = record.summary, Figures(priced, record.rules, record.places, record.unassigned)
-    totals = figures.totals() | {"trips": trips}
+    totals: dict[str, Any] = figures.totals() | {"trips": trips}
     workability = totals.pop("workability")
     if summary.workability:
         yield from _misstated("summary", summary.workability, workability)
