@@ -16,7 +16,7 @@ EXTRA_COLUMNS = {
     "transfers": Columns((), ("from_trip_id", "to_trip_id", "transfer_type")),
     "feed_info": Columns((), ("feed_start_date", "feed_end_date")),
 }
-_SAME_VEHICLE = ["4", "5", "4.0", "5.0"]
+_SAME_VEHICLE = (4, 5)
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def doing_without(notices: Notices) -> Iterator[None]:
 
 def linked_trips(table: Table, trip_ids: pd.Index, notices: Notices) -> pd.DataFrame:
     """The rows that name two trips which one vehicle runs in turn."""
-    table = table.take(table.among("transfer_type", _SAME_VEHICLE))
+    table = table.take(table.coded("transfer_type", *_SAME_VEHICLE))
     known = (table.positions_in("from_trip_id", trip_ids) >= 0) & (table.positions_in("to_trip_id", trip_ids) >= 0)
     message = "Links between trips that are not in trips.txt were ignored"
     notices.warn("unknown_linked_trip", message, table.cases(~known, "'{from_trip_id}' to '{to_trip_id}'"))

@@ -30,7 +30,7 @@ def clean_windows(table: Table, trip_ids: pd.Index, notices: Notices) -> pd.Data
     table.refuse((headway == 0) & (end > start), "headway_secs is 0")
 
     windows = pd.DataFrame({"trip": trip, "start": start, "end": end, "headway": headway})
-    windows = windows.assign(exact_times=table.among("exact_times", ["1"]))[(trip >= 0) & (end > start)]
+    windows = windows.assign(exact_times=table.coded("exact_times", 1))[(trip >= 0) & (end > start)]
     windows = windows.sort_values(["trip", "start"], kind="stable")
     if (total := int(_counts(windows).sum())) > limits.FEED_DEPARTURES:
         raise InputError(f"expands to {total:,} departures, past the limit of {limits.FEED_DEPARTURES:,}", table.file)

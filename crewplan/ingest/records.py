@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from crewplan.common.notices import Notices
-from crewplan.tabular.table import BLANK, Table, to_whole
+from crewplan.tabular.table import BLANK, Table, number_or_nan, to_whole
 
 
 def clean_agencies(table: Table) -> pd.DataFrame:
@@ -57,7 +57,7 @@ def clean_stops(table: Table, notices: Notices) -> tuple[Table, pd.DataFrame]:
     """Stops by id, and their rows in the same order. Coordinates that cannot be right are NaN."""
     table = _without_repeats(table, "stop_id", [], notices)
     stops = table.text("stop_id", "stop_name", "parent_station").set_index("stop_id")
-    lat, lon = (table.parsed(name, _coordinate, float, blank=np.nan) for name in ("stop_lat", "stop_lon"))
+    lat, lon = (table.parsed(name, number_or_nan, float, blank=np.nan) for name in ("stop_lat", "stop_lon"))
     usable = (abs(lat) <= 90) & (abs(lon) <= 180) & ((abs(lat) > 1e-3) | (abs(lon) > 1e-3))
     return table, pd.DataFrame(
         {
@@ -91,13 +91,6 @@ def _first_filled(names: pd.Series, *fallbacks: pd.Series) -> pd.Series:
     for fallback in fallbacks:
         names = names.where(names != "", fallback)
     return names
-
-
-def _coordinate(text: str) -> float:
-    try:
-        return float(text.replace(",", ".").replace("−", "-"))
-    except ValueError:
-        return np.nan
 
 
 def _is_timezone(name: str) -> bool:

@@ -13,7 +13,7 @@ from crewplan.common.notices import Notices
 from crewplan.ingest.archive import open_tables
 from crewplan.tabular import limits
 from crewplan.tabular.delimited import Columns
-from crewplan.tabular.table import Table
+from crewplan.tabular.table import Table, number_or_nan
 from crewplan.tabular.text import with_encodings
 
 SHAPE_COLUMNS = Columns(("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"))
@@ -50,4 +50,4 @@ def _numbers(table: Table, name: str) -> np.ndarray:
     try:
         return texts.astype(float)[table.codes(name)]
     except ValueError:
-        return pd.to_numeric([text.replace(",", ".") for text in texts], errors="coerce")[table.codes(name)]
+        return np.array([*map(number_or_nan, texts)])[table.codes(name)]

@@ -38,10 +38,10 @@ def ordered_calls(table: Table, trip_ids: pd.Index, stop_ids: pd.Index, notices:
         sequence=table.parsed("stop_sequence", to_whole, np.int32),
         arrival=arrival,
         departure=departure,
-        timepoint=~table.among("timepoint", ["0", "0.0"]) & (arrival >= 0),
-        pickup=~table.among("pickup_type", ["1", "1.0"]),
-        drop_off=~table.among("drop_off_type", ["1", "1.0"]),
-        booked=table.among("pickup_type", ["2", "2.0"]) | ~table.blank("pickup_booking_rule_id"),
+        timepoint=~table.coded("timepoint", 0) & (arrival >= 0),
+        pickup=~table.coded("pickup_type", 1),
+        drop_off=~table.coded("drop_off_type", 1),
+        booked=table.coded("pickup_type", 2) | ~table.blank("pickup_booking_rule_id"),
         row=np.arange(len(table), dtype=np.int32),
     )
     orphans = np.flatnonzero(calls.trip < 0)

@@ -130,9 +130,13 @@ def _check_places(table: Table, notices: Notices) -> None:
         raise InputError(f"names {len(places):,} places, past the limit of {limits.PLACES:,}", table.file)
     spellings: dict[str, list[str]] = {}
     for place in places:
-        spellings.setdefault(" ".join(place.casefold().split()), []).append(place)
+        spellings.setdefault(" ".join(unicodedata.normalize("NFKC", place).casefold().rstrip(".").split()), []).append(
+            place
+        )
     alike = [" and ".join(map(repr, names)) for names in spellings.values() if len(names) > 1]
-    notices.warn("similar_places", "Names that differ only in letter case or spaces are different places", alike)
+    notices.warn(
+        "similar_places", "Names that differ only in letter case, spaces or a full stop are different places", alike
+    )
 
 
 def _duration(text: str) -> int:

@@ -50,8 +50,10 @@ class Table:
         return cls(file, rows)._tidied(columns)
 
     def _tidied(self, columns: Columns) -> Self:
-        """Without empty rows and repeats of the header, and with every optional column."""
-        empty = np.logical_and.reduce([self.blank(name) for name in self.rows if not name.endswith(SECONDS)])
+        """Without empty rows, code fences and repeats of the header, and with every optional column."""
+        empty = np.logical_and.reduce(
+            [self.among(name, ["", "```"]) for name in self.rows if not name.endswith(SECONDS)]
+        )
         header = np.logical_and.reduce([self._names_itself(name) for name in columns.required[:2]])
         rows = self.take(~(empty | (header & (len(columns.required) > 1)))).rows
         nothing = pd.Categorical.from_codes(np.zeros(len(rows), np.int8), pd.Index([""], dtype=object))
@@ -92,6 +94,10 @@ class Table:
         wanted = np.zeros(len(self.distinct(name)) + 1, bool)
         wanted[self.rows[name].array.categories.get_indexer(pd.Index(values, dtype=object))] = True
         return wanted[self.codes(name)] if wanted[:-1].any() else np.zeros(len(self), bool)
+
+    def coded(self, name: str, *codes: int) -> np.ndarray:
+        """The rows whose value is one of these numbers, however it is written."""
+        return self.among(name, [text for text in self.distinct(name) if number_or_nan(text) in codes])
 
     def positions_in(self, name: str, ids: pd.Index) -> np.ndarray:
         """Where each row's value is in `ids`, or -1."""
@@ -215,6 +221,13 @@ def to_number(text: str) -> float:
     if not re.fullmatch(r"[-+]?(\d{1,20}[.,]?\d{0,20}|[.,]\d{1,20})([eE][-+]?\d\d?)?", text):
         raise ValueError("is not a number")
     return float(text.replace(",", "."))
+
+
+def number_or_nan(text: str) -> float:
+    try:
+        return float(unicodedata.normalize("NFKC", text).replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return np.nan
 
 
 def _as_text(column: pd.Series) -> pd.Categorical:

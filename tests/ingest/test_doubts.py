@@ -67,10 +67,10 @@ def test_a_faulty_optional_table_costs_only_a_warning(tmp_path):
 
 def test_a_day_has_its_links_its_empty_trips_and_all_block_ids(read):
     feed = two_trips().service("SAT", "0000010").trip("S", CALLS, service="SAT", block="9")
-    for first, second, kind in [("T1", "T2", 4), ("T2", "T1", 1), ("T1", "S", 5), ("T1", "gone", 5)]:
+    for first, second, kind in [("T1", "T2", "4.0"), ("T2", "T1", 1), ("T1", "S", 5), ("T1", "gone", 5)]:
         feed.add("transfers", from_trip_id=first, to_trip_id=second, transfer_type=kind)
     for call in feed.tables["stop_times"][2:4]:  # The last call of T1 and the first of T2.
-        call["pickup_type"] = 1
+        call["pickup_type"] = "１"
     day, warnings = read(feed)
     assert (day.links, day.feed_block_ids) == ((("T1", "T2"),), {"1", "9"})
     assert (day.trips["no_passengers"].tolist(), list(warnings)) == ([False, True], ["unknown_linked_trip"])

@@ -77,7 +77,7 @@ def test_other_dates_are_refused(text, cause):
 def test_a_travel_table_may_have_periods_and_rows_to_fill_in(tmp_path):
     rows = "from,to,minutes,empty_minutes,start,end,uses\nA,B,10,,,,9\nA,C,,,,,8\nB,C,,4,,,\n"
     rows += "A,B,15,,7:00,9:00,\nB,A,12,,8:00,10:00,\nA,B,5,,22:00,1:00,\n"
-    (path := tmp_path / "travel.csv").write_text(rows)
+    (path := tmp_path / "travel.csv").write_text(f"```\n{rows}```\n")
     table = read_travel(path)
     assert (table.driver, table.bus["C", "B"]) == ({("A", "B"): 600, ("B", "A"): 600}, 240)
     assert [(period.start // 3600, period.end // 3600, period.driver) for period in table.periods] == [
