@@ -4,16 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-import numpy as np
-from numpy.typing import NDArray
-
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Assumption, Notices
 from crewplan.ingest.values import TaskList, TravelTable
 from crewplan.network.depots import depots_by_route, given_depots, listing
-from crewplan.network.names import break_place_names, folded, suggestion
+from crewplan.network.names import break_place_names, folded, suggestion, table_names
 from crewplan.network.tasks import Reliefs, Task, is_same_instant, task_table
-from crewplan.network.values import UNREACHABLE, Leg, Network, Place
+from crewplan.network.travel import listed_times
+from crewplan.network.values import Leg, Network, Place
 from crewplan.rules import Rules
 from crewplan.vehicles.times import TravelTimes
 
@@ -34,13 +32,17 @@ def network_from_tasks(
     assumed = not (depots or rules.depots)
     homes, places.depot_aliases = given_depots([DEFAULT_DEPOT] if assumed else depots, rules, places.depot)
     depots_by_route(homes, tasks.tasks.route.tolist(), notices)
-    times = _travel_times(places.index, tasks.file, travel, notices)
+    _warn_of_places(places.index, tasks.file, travel, notices)
+    served = frozenset(home.place for home in homes).union(
+        *places.named(rules.travel.car_places, "travel.car_places").values()
+    )
+    rides, by_car = listed_times(places.index, travel, rules.travel, served)
     reliefs = Reliefs.of(
         rules, frozenset(home.place for home in homes), places.named(rules.reliefs.places, "reliefs.places")
     )
     blocks = _listed_blocks(tasks, places.index | {"": homes[0].place})
     for block in blocks:
-        _link(block, times, reliefs)
+        _link(block, rides, reliefs)
     ids = list(places.index)
     _warn_of_broken_blocks(blocks, tasks, ids, notices)
     _warn_of_feed_rules(rules, notices)
@@ -49,8 +51,8 @@ def network_from_tasks(
     return Network(
         tuple(Place(name, names.get(place) or name, None, None, ()) for place, name in enumerate(ids)),
         homes,
-        TravelTimes(times[None]),
-        ~np.eye(len(times), dtype=bool),
+        rides,
+        by_car,
         *task_table([task for block in blocks for task in block], reliefs),
         places.named(break_place_names(rules), "breaks.places"),
         (Assumption(topic="depot", text=text, option="--depot PLACE"),) if assumed and len(ids) > 1 else (),
@@ -65,7 +67,7 @@ class _ListedPlaces:
         self._file = tasks.file
         self._has_blanks = "" in listed
         self.index = {name: place for place, name in enumerate(sorted(listed - {""}))}
-        self._known = sorted({*self.index, *(name for pair in (travel.driver if travel else ()) for name in pair)})
+        self._known = sorted({*self.index, *(table_names(travel) if travel else ())})
         self.depot_aliases: dict[str, int] = {}
 
     def depot(self, text: str, key: str) -> int:
@@ -100,23 +102,23 @@ class _ListedPlaces:
         return alike[0] if len(alike) == 1 else None
 
 
-def _travel_times(index: dict[str, int], file: str, table: TravelTable | None, notices: Notices) -> NDArray[np.int32]:
-    times = np.full((len(index), len(index)), UNREACHABLE, np.int32)
-    if len(index) > 1:
-        if table is None:
-            raise InputError(
-                f"the work is at {len(index)} places ({listing(list(index))}), so drivers need travel times. "
-                "Give --travel a file with the columns from,to,minutes",
-                file,
-            )
-        for (origin, destination), seconds in table.driver.items():
-            if origin in index and destination in index:
-                times[index[origin], index[destination]] = min(seconds, UNREACHABLE)
-        lacking = sorted(set(index) - {name for pair in table.driver for name in pair})
+def _warn_of_places(index: dict[str, int], file: str, table: TravelTable | None, notices: Notices) -> None:
+    if table is None and len(index) > 1:
+        raise InputError(
+            f"the work is at {len(index)} places ({listing(list(index))}), so drivers need travel times. "
+            "Give --travel a file with the columns from,to,minutes",
+            file,
+        )
+    if table is not None:
+        names = table_names(table)
+        lacking = sorted(set(index) - set(names)) if len(index) > 1 else []
         message = f"Places that {table.file} lacks, so that drivers cannot travel to or from them"
         notices.warn("places_without_travel", message, lacking)
-    np.fill_diagonal(times, 0)
-    return times
+        unknown = [
+            f'"{name}"{suggestion(name, index).replace(" Did", ": did", 1)}' for name in names if name not in index
+        ]
+        message = f"Ignored names in {table.file} that are no place of the tasks and no depot"
+        notices.warn("unknown_travel_names", message, unknown)
 
 
 def _listed_blocks(tasks: TaskList, index: dict[str, int]) -> list[list[Task]]:
@@ -133,13 +135,13 @@ def _times(task: Task) -> tuple[int, int]:
     return task.legs[0].start, task.legs[0].end
 
 
-def _link(block: list[Task], travel: NDArray[np.int32], reliefs: Reliefs) -> None:
+def _link(block: list[Task], rides: TravelTimes, reliefs: Reliefs) -> None:
     # Of two tasks with the same start and end, neither can be said to follow the one before.
     repeats = Counter(_times(task) for task in block if task.legs[0].start < task.legs[0].end)
     for before, after in pairwise(block):
         a, b = before.legs[0], after.legs[0]
         before.followed = max(repeats[_times(before)], repeats[_times(after)]) < 2
-        standing = b.start - a.end - int(travel[a.destination, b.origin])
+        standing = b.start - a.end - int(rides.at(a.destination, b.origin, a.end))
         may_leave = reliefs.may_leave(a.destination, standing) or reliefs.may_leave(b.origin, standing)
         if reliefs.attended and a.destination != b.origin:
             may_leave = {a.destination, b.origin} <= reliefs.depots
@@ -166,7 +168,9 @@ def _warn_of_broken_blocks(blocks: list[list[Task]], tasks: TaskList, places: li
 def _warn_of_feed_rules(rules: Rules, notices: Notices) -> None:
     in_use = {
         "reliefs.mid_trip_stops": bool(rules.reliefs.mid_trip_stops),
-        "vehicles.blocks": rules.vehicles.blocks == "built",
-        "vehicles.min_layover": rules.vehicles.min_layover > 0,
+        "vehicles.blocks": rules.vehicles.blocks not in ("published", "none"),
+        "depots.max_buses": any(entry.max_buses is not None for entry in rules.depots),
     }
+    for key in ("min_layover", "recovery_share", "recovery", "fleet", "per_bus", "per_empty_minute"):
+        in_use[f"vehicles.{key}"] = bool(getattr(rules.vehicles, key))
     notices.warn("feed_rules", "Rules that have no effect on a task list", [key for key in in_use if in_use[key]])

@@ -22,11 +22,10 @@ def straight_km(points: NDArray[np.float64], point: NDArray[np.float64]) -> NDAr
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
 
 
-def estimated_travel(points: NDArray[np.float64]) -> NDArray[np.int32]:
-    """Seconds between each pair of points, rounded up to whole minutes."""
-    travel = np.empty((len(points), len(points)), np.int32)
-    for row, point in zip(travel, points, strict=True):
-        road = ROAD_FACTOR * straight_km(points, point)
-        hours = np.minimum(road, TOWN_KM) / TOWN_KMH + np.maximum(road - TOWN_KM, 0) / OPEN_ROAD_KMH
-        row[:] = 60 * np.ceil(60 * hours)
-    return travel
+def straight_km_between(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.array([straight_km(points, point) for point in points])
+
+
+def road_minutes(straight: NDArray[np.float64]) -> NDArray[np.float64]:
+    road = ROAD_FACTOR * straight
+    return 60 * (np.minimum(road, TOWN_KM) / TOWN_KMH + np.maximum(road - TOWN_KM, 0) / OPEN_ROAD_KMH)

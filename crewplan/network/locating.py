@@ -2,15 +2,12 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-from numpy.typing import NDArray
-
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
 from crewplan.ingest.values import TravelTable
 from crewplan.network.depots import listing
 from crewplan.network.geometry import straight_km, unit_vectors
-from crewplan.network.names import StopNames, coordinates, folded
+from crewplan.network.names import StopNames, coordinates, folded, table_names
 from crewplan.network.places import PlaceMap
 
 FARTHEST_DEPOT_KM = 300
@@ -45,7 +42,7 @@ class Locator:
     def table_places(self, table: TravelTable) -> dict[str, frozenset[int]]:
         """The places that each name in the operator's travel table means."""
         meant, unknown = {}, []
-        for name in sorted({name for pair in table.driver for name in pair}):
+        for name in table_names(table):
             depot, stops = self._named_depot(name), self._names.find(name)
             meant[name] = depot or self._places.holding(stops)
             if not (depot or stops):
@@ -55,6 +52,15 @@ class Locator:
             raise InputError(f"its names {cause} of this feed: {listing(unknown)}", table.file)
         self._notices.repair("unknown_travel_names", f"Ignored names in {table.file} that {cause}", unknown)
         return meant
+
+    def label(self, place: int) -> str:
+        """What means this place and no other in a rule or a travel table: its name if that does, else an id."""
+        found = self._places.place(place)
+        for text in (found.name, *found.stop_ids):
+            reached = self._named_depot(text) or {self._places.beside(stop) for stop in self._names.find(text)}
+            if reached - {None} == {place}:
+                return text
+        return found.stop_ids[0] if found.stop_ids else f"{found.lat},{found.lon}"
 
     def _named_depot(self, name: str) -> frozenset[int]:
         point = coordinates(name)
@@ -87,20 +93,3 @@ class Locator:
 
     def _km_away(self, lat: float, lon: float) -> float:
         return float(straight_km(self._terminals, unit_vectors(lat, lon)).min())
-
-
-def with_own_times(
-    estimates: NDArray[np.int32], times: dict[tuple[str, str], int], meant: dict[str, frozenset[int]]
-) -> tuple[NDArray[np.int32], int]:
-    """The travel times with the operator's own in place, and for how many ordered pairs it gave one.
-
-    Where several rows mean one pair of places, the longest holds.
-    """
-    own: dict[tuple[int, int], int] = {}
-    for (origin, destination), seconds in times.items():
-        for pair in ((a, b) for a in meant[origin] for b in meant[destination] if a != b):
-            own[pair] = max(own.get(pair, 0), seconds)
-    travel = estimates.copy()
-    for pair, seconds in own.items():
-        travel[pair] = seconds
-    return travel, len(own)

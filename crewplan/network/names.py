@@ -9,6 +9,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from crewplan.common.errors import InputError
+from crewplan.ingest.values import TravelTable
 from crewplan.rules import Rules
 
 _DEGREES = r"\s*([+-]?\d+(?:\.\d*)?|[+-]?\.\d+)\s*"
@@ -61,6 +62,12 @@ def coordinates(text: str) -> tuple[float, float] | None:
     """The two numbers of "LAT,LON", or None for other text."""
     match = re.fullmatch(f"{_DEGREES},{_DEGREES}", text)
     return (float(match[1]), float(match[2])) if match else None
+
+
+def table_names(table: TravelTable) -> list[str]:
+    """Each name in a travel table."""
+    parts = (table, *table.periods)
+    return sorted({name for part in parts for pair in (*part.driver, *part.bus) for name in pair})
 
 
 def break_place_names(rules: Rules) -> list[str]:

@@ -1,7 +1,7 @@
 """Groups the stops of a feed into places, within which a driver or a bus needs no time to move."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -33,6 +33,7 @@ class PlaceMap:
         self._places: list[Place] = []
         self._points = np.empty((limits.PLACES, 3))
         self._of_station: dict[str, int] = {}
+        self._members: dict[int, list[str]] = defaultdict(list)
         self.of_stop: dict[str, int] = {}
         uses = Counter(trip_ends)
         for stop in sorted(uses, key=lambda stop: (-uses[stop], stop)):
@@ -48,17 +49,20 @@ class PlaceMap:
     def holding(self, stops: Iterable[str]) -> frozenset[int]:
         return frozenset(self.of_stop[stop] for stop in stops if stop in self.of_stop)
 
-    def join(self, stop: str) -> int | None:
-        """Put the stop in the place of its station, or else in one close by, if there is one."""
+    def beside(self, stop: str) -> int | None:
+        """The stop's place: its own, that of its station, or else one close by, if there is one."""
         if stop in self.of_stop or not self.is_located(stop) or not self._places:
             return self.of_stop.get(stop)
         km = straight_km(self.points, unit_vectors(*self._positions[stop]))
         place = self._of_station.get(self._stations[stop])
-        if place is None or km[place] > SAME_STATION_KM:
-            place = int(km.argmin())
-            if km[place] > SAME_PLACE_KM:
-                return None
-        return self._assign(stop, place)
+        if place is not None and km[place] <= SAME_STATION_KM:
+            return place
+        return int(km.argmin()) if km.min() <= SAME_PLACE_KM else None
+
+    def join(self, stop: str) -> int | None:
+        """Put the stop in the place beside it, if there is one."""
+        place = self.beside(stop)
+        return None if place is None else self._assign(stop, place)
 
     def add_stop(self, stop: str) -> int:
         """Put a located stop in a place, a new one if need be."""
@@ -82,13 +86,15 @@ class PlaceMap:
     def rename(self, place: int, name: str) -> None:
         self._places[place] = replace(self._places[place], name=name)
 
+    def place(self, place: int) -> Place:
+        return replace(self._places[place], stop_ids=tuple(self._members[place]))
+
     def places(self) -> tuple[Place, ...]:
-        members: list[list[str]] = [[] for _ in self._places]
-        for stop, place in self.of_stop.items():
-            members[place].append(stop)
-        return tuple(replace(place, stop_ids=tuple(ids)) for place, ids in zip(self._places, members, strict=True))
+        return tuple(map(self.place, range(len(self._places))))
 
     def _assign(self, stop: str, place: int) -> int:
+        if stop not in self.of_stop:
+            self._members[place].append(stop)
         self.of_stop[stop] = place
         if self._stations[stop]:
             self._of_station.setdefault(self._stations[stop], place)

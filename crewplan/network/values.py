@@ -1,7 +1,7 @@
 """What the network stage hands to the duty search. Times are whole seconds; places are indices into `places`."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 
 from crewplan.common.notices import Assumption
 from crewplan.vehicles.times import TravelTimes
+
+if TYPE_CHECKING:
+    from crewplan.network.layout import Layout
+    from crewplan.vehicles.blocks import Blocking
 
 UNREACHABLE = 100_000_000
 """The travel time of a pair that cannot be travelled. Sums of a few still fit 32 bits."""
@@ -29,6 +33,7 @@ class Depot:
     max_duties: int | None
     routes: frozenset[str]
     """Empty means all."""
+    max_buses: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +73,10 @@ class Network:
     named: dict[str, frozenset[int]]
     """The places meant by each name in the rules' `breaks.places`, those of duty types included."""
     assumptions: tuple[Assumption, ...]
+    layout: "Layout | None" = field(default=None, repr=False)
+    """Makes the network of any other blocks. None for a task list."""
+    blocking: "Blocking | None" = field(default=None, repr=False)
+    """None for a task list, and for bare trips."""
 
     @property
     def travel(self) -> NDArray[np.int32]:

@@ -24,7 +24,7 @@ class Fleet(_Part):
 
     buses: int
     buses_lower_bound: int
-    """No blocking that keeps the rules, and the published blocks that this one keeps, needs fewer."""
+    """No blocking that keeps the rules, the locks and the published blocks needs fewer."""
     by_depot: dict[str, int]
     """Buses, by the place that houses them."""
     by_type: dict[str, int]
@@ -45,4 +45,4 @@ class EstimatedPair(_Part):
     """Drivers' journeys without a bus."""
     empty_runs: int
     minutes: float
-    """The estimate for a driver, or for a bus if no driver can go that way."""
+    """The estimate for a driver if there are rides, else for a bus."""

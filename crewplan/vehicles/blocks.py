@@ -1,174 +1,163 @@
 """Puts each trip of a day on a bus: in its published block where that can be run, else in a built one."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import count, pairwise
-from typing import TYPE_CHECKING
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, groupby
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
+from crewplan.common.deadline import Deadline
+from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
-from crewplan.rules.units import seconds
-from crewplan.rules.vehicles import VehicleRules
-from crewplan.vehicles.chaining import Chaining, chain_trips
-from crewplan.vehicles.trips import Trips, clock
+from crewplan.ingest.values import ServiceDay
+from crewplan.vehicles.dispatch import Dispatcher, Published
+from crewplan.vehicles.earlier import EarlierBlocks
+from crewplan.vehicles.linking import Linking
+from crewplan.vehicles.published import PublishedBlocks, with_links
+from crewplan.vehicles.shortage import shortage
+from crewplan.vehicles.trips import Chain, peak
 
-if TYPE_CHECKING:
-    from crewplan.common.deadline import Deadline
-
-MOST_SPLIT_PARTS = 3
-"""A block id that needs more buses than this says nothing about the order of its trips."""
-NOTABLE_SHORTFALL = 5 * 60
-SHARE_OF_TIME_LEFT = 0.25
+Span = tuple[int, int]
+"""From a block's pull-out to its pull-in."""
 
 
 @dataclass(frozen=True)
 class Block:
     id: str
-    trips: list[int]
-    built: bool
+    trips: Chain
+    pool: int
+    built: bool = True
+    pull_ins: frozenset[int] = frozenset()
+    """Trips after which the bus goes to its depot although no rule sends it there. It must have the time."""
 
 
-@dataclass
+@dataclass(frozen=True)
+class Blocking:
+    blocks: Sequence[Block]
+    fewest_buses: int = 0
+    """A lower bound."""
+    fewest_built: int = 0
+    """One on the buses that the trips of the built blocks need by themselves."""
+
+
+def buses_by_pool(blocks: Iterable[Block], span: Callable[[Block], Span]) -> dict[int, int]:
+    """A bus for each built block; in a pool with published blocks, the most that are under way at once."""
+    by_pool = defaultdict(list)
+    for block in blocks:
+        by_pool[block.pool].append(block)
+    return {
+        pool: len(own) if all(block.built for block in own) else peak(*zip(*map(span, own), strict=True))[0]
+        for pool, own in sorted(by_pool.items())
+    }
+
+
+@dataclass(frozen=True)
 class BlockMaker:
-    table: pd.DataFrame
-    """`ServiceDay.trips`."""
-    trips: Trips
-    empty: NDArray[np.int32]
-    depots: list[frozenset[int]]
-    """For each trip, the places of the depots that may work it."""
-    rules: VehicleRules
+    day: ServiceDay
+    linking: Linking
+    span: Callable[[Block], Span]
     notices: Notices
-    deadline: "Deadline | None"
-    exact: bool = field(default=True, init=False)
-    """Whether it is proven that no fewer built blocks would do."""
+    deadline: Deadline
+    earlier: EarlierBlocks
 
-    def make(self) -> list[Block]:
-        ids = self.table.block_id.tolist()
-        published: dict[str, list[int]] = defaultdict(list)
-        for trip, block in enumerate(ids):
-            published[block if self.rules.blocks == "published" else ""].append(trip)
-        loose = published.pop("", [])
-        taken, blocks = set(ids), []
-        by_frequency = set(self.table.block_id[self.table.by_frequency])
-        for block, trips in published.items():
-            parts = self._frequency_parts(block, trips) if block in by_frequency else self._parts(block, trips)
-            blocks.append(Block(block, parts[0], built=False))
-            names = unused_ids(f"{block}-", 2, taken)
-            blocks += [Block(next(names), part, built=False) for part in parts[1:]]
-        self._warn_of_tight_runs(blocks)
-        names = unused_ids("B", 1, taken)
-        return blocks + [Block(next(names), chain, built=True) for chain in self._build(loose)]
+    def make(self) -> Blocking:
+        linking, table = self.linking, self.day.trips
+        is_published = (table.block_id != "").to_numpy() & (linking.rules.blocks == "published")
+        feed = PublishedBlocks(table, linking, self.notices, self._among_themselves)
+        chains = self._linked(feed.parts() if is_published.any() else [])
+        fixed = [chain for chain in chains if is_published[chain].any()]
+        loose = self.earlier.held([chain for chain in chains if not is_published[chain].any()], linking)
+        blocks, fewest_built = self._dispatched(loose, [])
+        blocks += [Block("", chain, linking.nearest_pool(chain), built=False) for chain in fixed]
+        if fixed and linking.limits and self._exceeds_limits(blocks):
+            blocks, _ = self._dispatched(loose, fixed)
+        blocks = self._named(blocks)
+        feed.warn_of_tight_runs({block.id: block.trips for block in blocks if not block.built})
+        return Blocking(blocks, self._fewest_under_way(loose, fixed) if fixed else fewest_built, fewest_built)
 
-    def _parts(self, block: str, trips: list[int]) -> list[list[int]]:
-        overlaps = [(a, b) for a, b in pairwise(trips) if self._gap(a, b) < 0]
-        self.notices.repair(
-            "overlapping_block",
-            "Split blocks in which trips overlap",
-            [f"block {block}: {self._describe(a)} and {self._describe(b)}" for a, b in overlaps],
-        )
-        if self._has_depot(block, trips) and not overlaps:
-            return [trips]
-        return self._split(trips) or self._build(trips)
+    def _linked(self, parts: list[Chain]) -> list[Chain]:
+        chains, overruling = with_links(parts, self.linking)
+        ids = self.day.trips.trip_id.tolist()
+        message = "Blocks were changed to keep trips on one bus that transfers.txt links"
+        self.notices.repair("link_over_block", message, [f"trip {ids[a]} to trip {ids[b]}" for a, b in overruling])
+        for chain in chains:
+            if len(chain) > 1 and not len(self.linking.pools_of(chain)):
+                routes = ", ".join(sorted(set(self.day.trips.route_id.iloc[chain])))
+                raise InputError(
+                    f"transfers.txt puts trips {ids[chain[0]]} and {ids[chain[-1]]} on one bus, but no one depot and "
+                    f"type of bus may work its routes: {routes}. Add them to depots.routes or vehicles.fleet."
+                )
+        return chains
 
-    def _frequency_parts(self, block: str, trips: list[int]) -> list[list[int]]:
-        """Every departure inherits its template's block id, so here the id is not trusted over the travel times."""
-        if self._has_depot(block, trips) and all(self._shortfall(a, b) <= 0 for a, b in pairwise(trips)):
-            return [trips]
-        parts = self._build(trips)
-        self.notices.repair(
-            "frequency_block",
-            "Shared out frequency-based departures that one bus cannot run",
-            [f"block {block}: {len(trips)} departures on {len(parts)} buses"],
-        )
-        return parts
+    def _among_themselves(self, trips: Chain) -> list[Chain]:
+        linking = replace(self.linking.glued([[trip] for trip in trips]), limits=())
+        work = Dispatcher(linking, Published.none(linking), self.deadline).dispatch()
+        # The block's garage is chosen later, so a connection must not depend on it.
+        parts: list[Chain] = []
+        for _, chain in work:
+            cuts = np.flatnonzero(~linking.directly(np.array(chain[:-1], int), np.array(chain[1:], int))) + 1
+            parts += [part.tolist() for part in np.split(np.array(trips)[chain], cuts)]
+        return sorted(parts)
 
-    def _has_depot(self, block: str, trips: list[int]) -> bool:
-        if frozenset.intersection(*(self.depots[trip] for trip in trips)):
-            return True
-        routes = ", ".join(sorted(set(self.table.route_id.iloc[trips])))
-        message = "Split blocks whose routes no one depot may work"
-        self.notices.repair("block_of_two_depots", message, [f"block {block}: routes {routes}"])
-        return False
-
-    def _split(self, trips: list[int]) -> list[list[int]] | None:
-        """Keep as much of the published order as can be run; None if that takes too many buses."""
-        parts, homes = [[trips[0]]], [self.depots[trips[0]]]
-        for before, trip in pairwise(trips):
-            able = [
-                (self._running(part[-1], trip), index)
-                for index, part in enumerate(parts)
-                if homes[index] & self.depots[trip]
-                and (self._gap(before, trip) >= 0 if part[-1] == before else self._shortfall(part[-1], trip) <= 0)
-            ]
-            if able:
-                _, index = min(able)
-                parts[index].append(trip)
-                homes[index] &= self.depots[trip]
-            elif len(parts) == MOST_SPLIT_PARTS:
-                return None
-            else:
-                parts.append([trip])
-                homes.append(self.depots[trip])
-        return parts
-
-    def _build(self, trips: list[int]) -> list[list[int]]:
-        """Chain the trips depot by depot, starting with the one that may work the most of them."""
-        built = []
-        while trips:
-            workable = Counter(depot for trip in trips for depot in self.depots[trip])
-            depot = min(workable, key=lambda depot: (-workable[depot], depot))
-            built += self._chain([trip for trip in trips if depot in self.depots[trip]])
-            trips = [trip for trip in trips if depot not in self.depots[trip]]
-            self.exact &= not trips
-        return sorted(built)
-
-    def _chain(self, rows: list[int]) -> list[list[int]]:
-        homes = sorted(frozenset.union(*{self.depots[trip] for trip in rows}))
-        problem = Chaining(
-            self.trips.take(np.array(rows)),
-            self.empty,
-            seconds(self.rules.min_layover),
-            pull_out=self.empty[homes].min(axis=0).astype(np.int64),
-            pull_in=self.empty[:, homes].min(axis=1).astype(np.int64),
-        )
-        chains, method = chain_trips(problem, SHARE_OF_TIME_LEFT * self.deadline.remaining if self.deadline else np.inf)
-        self.exact &= method == "exact"
-        if method == "quick":
+    def _dispatched(self, loose: list[Chain], fixed: list[Chain]) -> tuple[list[Block], int]:
+        """Blocks without ids for these chains, of which the `fixed` only get a pool; and a bound on the buses."""
+        units = sorted(loose + fixed)
+        if not units:
+            return [], 0
+        linking = self.linking.glued(units)
+        published = Published.none(linking)
+        published.flags[:] = np.isin([unit[0] for unit in units], [chain[0] for chain in fixed])
+        for unit, pool in zip(*np.nonzero(linking.allowed & published.flags[:, None]), strict=True):
+            out, back = self.span(Block("", units[unit], int(pool), built=False))
+            published.before[unit, pool] = linking.trips.start[unit] - out
+            published.after[unit, pool] = back - linking.trips.end[unit]
+        dispatcher = Dispatcher(linking, published, self.deadline, None if fixed else self.earlier.kept(units))
+        work = dispatcher.dispatch()
+        if dispatcher.exceeded(work):
+            raise InputError(shortage(dispatcher, work))
+        if "quick" in dispatcher.methods:
             self.notices.warn(
                 "quick_blocks",
                 "Time was short, so blocks were built by a quick method that may use more buses. "
                 "A longer --time-limit avoids this.",
             )
-        return [[rows[trip] for trip in chain] for chain in chains]
+        blocks = [
+            Block("", [trip for unit in run for trip in units[unit]], pool, built=own_id < 0)
+            for pool, chain in work
+            for own_id, run in groupby(chain, key=lambda unit: unit if published.flags[unit] else -1)
+        ]
+        return blocks, dispatcher.fewest
 
-    def _warn_of_tight_runs(self, blocks: list[Block]) -> None:
-        self.notices.warn(
-            "tight_empty_run",
-            "Published blocks that leave less time for an empty run than it seems to need; the timetable is trusted",
-            [
-                f"block {block.id}: {self._gap(a, b) // 60} min instead of {self._running(a, b) // 60} "
-                f"after {self._describe(a)}"
-                for block in blocks
-                for a, b in pairwise(block.trips)
-                if self._shortfall(a, b) > NOTABLE_SHORTFALL
-            ],
-        )
+    def _exceeds_limits(self, blocks: list[Block]) -> bool:
+        buses = buses_by_pool(blocks, self.span)
+        return any(sum(buses.get(pool, 0) for pool in limit.pools) > limit.most for limit in self.linking.limits)
 
-    def _gap(self, a: int, b: int) -> int:
-        return int(self.trips.start[b] - self.trips.end[a])
+    def _fewest_under_way(self, loose: list[Chain], fixed: list[Chain]) -> int:
+        """The most that are out at once, with each published block run from its nearest garage."""
+        linking, trips = self.linking, self.linking.trips
+        spans = [(trips.start[chain[0]], trips.end[chain[-1]]) for chain in loose]
+        for chain in fixed:
+            pools = linking.pools_of(chain)
+            out, back = linking.pull_out(chain[0], pools).min(), linking.pull_in(chain[-1], pools).min()
+            spans.append((trips.start[chain[0]] - out, trips.end[chain[-1]] + back))
+        starts, ends = np.array(spans).T
+        return peak(starts[ends > starts], ends[ends > starts])[0]
 
-    def _running(self, a: int, b: int) -> int:
-        return int(self.empty[self.trips.destination[a], self.trips.origin[b]])
-
-    def _shortfall(self, a: int, b: int) -> int:
-        return self._running(a, b) - self._gap(a, b)
-
-    def _describe(self, trip: int) -> str:
-        return f"trip {self.table.trip_id.iat[trip]} ({clock(self.trips.start[trip])}-{clock(self.trips.end[trip])})"
+    def _named(self, blocks: list[Block]) -> list[Block]:
+        ids = self.day.trips.block_id.tolist()
+        taken = {*ids, *self.day.feed_block_ids, *self.earlier.blocks}
+        named: dict[str, Block] = {}
+        for block in sorted((block for block in blocks if not block.built), key=lambda block: block.trips):
+            own = next(ids[trip] for trip in block.trips if ids[trip])
+            name = next(unused_ids(f"{own}-", 2, taken)) if own in named else own
+            named[name] = replace(block, id=name)
+        built = sorted((block for block in blocks if block.built), key=lambda block: block.trips)
+        # An earlier id that is also the feed's may stay only with trips that the feed gives it.
+        foreign = {name for name, trips in self.earlier.blocks.items() if all(ids[trip] != name for trip in trips)}
+        inherited = self.earlier.ids([block.trips for block in built], {*named, *foreign & self.day.feed_block_ids})
+        fresh = unused_ids("B", 1, taken)
+        return [*named.values(), *(replace(block, id=inherited.get(i) or next(fresh)) for i, block in enumerate(built))]
 
 
 def unused_ids(prefix: str, first: int, taken: set[str]) -> Iterator[str]:

@@ -1,27 +1,26 @@
 """How long it takes from place to place, at each time of day."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan.vehicles.trips import Ints
+from crewplan.vehicles.trips import Flags, Ints
 
 
 @dataclass(frozen=True)
 class TravelTimes:
-    """A journey is timed by the moment at which the work before it ends.
-
-    One with no work before it, a pull-out or the way from sign-on, is timed by the moment at which it must arrive.
-    """
+    """A journey straight after work is timed by its start, and one just before work by its end."""
 
     seconds: NDArray[np.int32]
     """By layer, origin and destination. Periods with the same times share a layer, and layer 0 is outside them all."""
-    changes: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    changes: Ints
     """The moments at which another layer comes into force, in order."""
-    layers: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
+    layers: Ints
     """The layer before the first change, and after each."""
+    given: Flags
+    """Shaped as `seconds`: the times that come from a travel table."""
 
     @property
     def table(self) -> NDArray[np.int32]:

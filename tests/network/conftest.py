@@ -3,7 +3,7 @@ import pytest
 from crewplan.common.notices import Notices
 from crewplan.network import network_from_day
 from crewplan.rules import Rules
-from tests.network.plans import assert_sound
+from tests.network.plans import assert_sound, vehicle_faults_of
 
 
 @pytest.fixture
@@ -19,6 +19,7 @@ def build(tmp_path, notices):
         day = feed.day(tmp_path)
         network = network_from_day(day, Rules(**rules), depots=depot, travel=travel, notices=notices, deadline=deadline)
         assert_sound(network, day)
+        assert not network.blocking or vehicle_faults_of(network, day, Rules(**rules), travel) == []
         return network
 
     return build

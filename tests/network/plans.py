@@ -4,6 +4,11 @@ import importlib.util
 from collections import defaultdict
 from itertools import pairwise
 
+from crewplan.plan.check import Setting
+from crewplan.plan.check.vehicles import vehicle_faults
+from crewplan.plan.record import PlanRecord
+from crewplan.plan.vehicle_facts import vehicle_facts
+
 
 def load_checker(shared):
     spec = importlib.util.spec_from_file_location("check_plan", shared / "tools" / "check_plan.py")
@@ -43,17 +48,28 @@ def trivial_plan(network, trip_ids, left_out=()):
     }
 
 
+def vehicle_faults_of(network, day, rules, travel=None, **changes):
+    """What our checker says of the network's buses. `day` and `rules` may be others than it was made for."""
+    plan = trivial_plan(network, day.trips.trip_id.tolist())
+    summary = dict.fromkeys(("trips", "blocks", "duties", "duties_lower_bound", "paid_minutes"), 0)
+    record = PlanRecord(date=day.date, rules=rules, summary=summary, **plan, **vehicle_facts(network, ()) | changes)
+    return [str(fault) for fault in vehicle_faults(record, day, Setting.of(record, day, travel))]
+
+
 def assert_sound(network, day):
     """What `Network` promises: sorted gapless tasks, each trip once, and blocks that a bus can run."""
     tasks = list(network.tasks.itertuples())
-    assert [(task.start, task.end) for task in tasks] == sorted((task.start, task.end) for task in tasks)
+    order = [(task.start - task.stand, task.end) for task in tasks]
+    assert order == sorted(order)
     parts = defaultdict(list)
     for task, legs in zip(tasks, network.legs, strict=True):
         assert (task.start, task.origin) == (legs[0].start, legs[0].origin)
         assert (task.end, task.destination) == (legs[-1].end, legs[-1].destination)
         assert all((a.end, a.destination) == (b.start, b.origin) for a, b in pairwise(legs))
-        (trip,) = (leg for leg in legs if leg.kind == "trip")
-        parts[trip.trip].append(trip)
+        trips = [leg for leg in legs if leg.kind == "trip"]
+        assert len(trips) == 1 or (len(legs), trips) == (1, [])
+        for trip in trips:
+            parts[trip.trip].append(trip)
         if task.follower < 0:
             assert not task.tied
             continue

@@ -43,7 +43,7 @@ def test_a_bus_that_stands_too_long_goes_to_the_depot_or_keeps_its_driver(build,
     ],
 )
 def test_a_bus_spends_a_spare_hour_at_the_depot_rather_than_keep_its_driver(build, start, tasks):
-    assert outline(build(block(start), reliefs={"places": ["A"]})) == tasks
+    assert outline(build(block(start), reliefs={"places": ["A"]}, vehicles={"return_after": None})) == tasks
 
 
 def test_a_bus_may_stand_at_a_depot(build):

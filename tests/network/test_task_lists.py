@@ -30,7 +30,12 @@ def test_tasks_stay_as_listed_and_follow_by_time(listed, notices):
     assert network.tasks.follower.tolist() == [-1, 2, 3, -1]
     assert network.travel[0].tolist() == [0, UNREACHABLE, 1200]
     assert not network.tasks.tied.any()
-    assert not notices.all()
+    assert warnings(notices) == {"unknown_travel_names": ('"Far"',)}
+
+
+def test_a_mistyped_place_in_the_travel_table_is_named_with_a_suggestion(listed, notices):
+    listed(DAY, "from,to,minutes\ndepot.,Pier,10\ndepot,Mill,20\nMill,Pier,5\n")
+    assert warnings(notices) == {"unknown_travel_names": ('"depot.": did you mean "depot"?',)}
 
 
 @pytest.mark.parametrize(("depot", "place"), [([], "depot"), (["Yard"], "Yard")])
@@ -54,6 +59,7 @@ def test_broken_blocks_and_unreachable_places_are_named(listed, notices):
     network = listed(DAY + "e,X,9:30,11:00,depot,Pier\nf,X,12:00,13:00,Hill,Pier\n", reliefs={"places": ["Far"]})
     assert warnings(notices) == {
         "places_without_travel": ("Hill",),
+        "unknown_travel_names": ('"Far"',),
         "overlapping_tasks": ("block X: c (line 2) and e (line 6)",),
         "jumping_block": ("block X: e (line 6) ends at Pier, f (line 7) starts at Hill",),
     }

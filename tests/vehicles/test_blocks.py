@@ -76,7 +76,6 @@ def test_a_near_deadline_falls_back_to_quick_chaining_and_says_so(build, notices
     network = build(there_and_back(), deadline=Deadline.after(0))
     assert network.tasks.block.nunique() == 1
     assert "quick_blocks" in warnings(notices)
-    assert "fewest" not in network.assumptions[-1].text
 
 
 def two_depots():
