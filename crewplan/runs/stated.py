@@ -1,7 +1,7 @@
 """Runs as a plan, a sheet or a package states them, before they are matched to a day's trips."""
 
 import datetime as dt
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from crewplan.plan.record import PlanRecord
@@ -37,6 +37,8 @@ class StatedPiece:
     last_trip: str = ""
     from_stop: str = ""
     to_stop: str = ""
+    empty: bool = False
+    """It is an empty run. Most go with their trips, and need no mention."""
 
 
 @dataclass(frozen=True)
@@ -60,5 +62,5 @@ class Earlier:
     planned: tuple[StatedTrip, ...] = ()
     """The trips of each block when the sheet was written."""
     record: PlanRecord | None = None
-    services_on: Callable[[dt.date], Collection[str]] | None = None
-    """The services that a TODS package's own calendars run on a date."""
+    days_away: Callable[[dt.date], Mapping[str, int]] | None = None
+    """For a TODS package, how far from a date each of its own services next or last runs on that weekday."""

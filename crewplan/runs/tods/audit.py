@@ -1,43 +1,31 @@
 """A date's runs as a plan, and that plan's faults."""
 
 import datetime as dt
-import re
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Assumption, Notices
 from crewplan.ingest import ServiceDay, Timetable, TravelTable, service_day
-from crewplan.network import network_from_day
-from crewplan.network.depots import given_depots
-from crewplan.network.locating import Locator
-from crewplan.network.names import StopNames
-from crewplan.network.places import PlaceMap
-from crewplan.plan.check import Fault, check_plan, under_rules
+from crewplan.plan.check import Fault, under_rules
 from crewplan.plan.check.ground import Ground
-from crewplan.plan.record import Duty, Event, Place, PlanRecord, Selection, Summary
+from crewplan.plan.record import Duty, Place, PlanRecord, Run, Selection, Summary
+from crewplan.plan.sources import choice_of, selection_of, stop_names_of
 from crewplan.rules import Rules
-from crewplan.runs.tods.events import RunReader, with_signing, with_travel
-from crewplan.runs.tods.package import Package, Step, read_package
+from crewplan.runs.judging import AUDIT, Judged, faults_of, marked
+from crewplan.runs.reliefs import with_reliefs
+from crewplan.runs.tods.completing import with_signing, with_travel
+from crewplan.runs.tods.events import RunReader
+from crewplan.runs.tods.meanings import is_driver, meaning_of
+from crewplan.runs.tods.package import Package, Step
+from crewplan.runs.tods.places import Places
+from crewplan.runs.tods.sharing import Runs, with_one_driver
 from crewplan.runs.tods.trips import TripFinder
-
-_DRIVER = re.compile(r"^$|operat|driv|chauff|fahr|conduct(eur|rice)|運転", re.IGNORECASE)
-_GARAGE = re.compile(r"garage|depot|yard|division|base", re.IGNORECASE)
-
-Runs = dict[str, list[Event]]
-
-
-@dataclass(frozen=True)
-class Audit:
-    record: PlanRecord
-    """Each duty lists its own faults as breaches, and the plan's other faults are among the warnings."""
-    faults: list[Fault]
 
 
 def audit_runs(
-    path: Path,
+    package: Package,
     feed: Timetable,
     rules: Rules,
     choice: Selection,
@@ -46,111 +34,94 @@ def audit_runs(
     date: dt.date | None = None,
     depots: Sequence[str] = (),
     travel: TravelTable | None = None,
-) -> Audit:
-    package = read_package(path, feed, choice.encoding, notices)
+) -> Judged:
+    """`feed` is read under the package's supplements."""
     assumptions = []
+    kinds = package.given("trips", "trip_id", "tods_trip_type")
+    is_empty = feed.trips["trip_id"].isin([trip for trip, kind in kinds.items() if meaning_of(kind) == "empty"])
+    public = replace(feed, trips=feed.trips.assign(service_id=feed.trips["service_id"].mask(is_empty, "")))
     if date is None:
-        date = _usual_date(package, feed, choice)
+        date = _usual_date(package, public, choice)
         assumptions.append(Assumption(topic="date", text=f"The runs are those of {date:%A} {date}.", option="--date"))
-    day = _day(package, feed, date, choice, notices)
-    places = _Places(package, day, rules, depots, notices)
-    runs = _stated_runs(package, feed, day, rules, places, notices)
+    rules = rules.on(date)
+    day = service_day(public, date, **choice_of(choice, rules), notices=notices)
+    steps = _steps_on(package, feed, date)
+    places = Places(package, day, rules, depots, notices)
+    runs = _stated_runs(steps, feed, day, rules, places, notices)
+    if not runs:
+        raise InputError(f"no run of {date} works a trip of this feed's chosen routes", package.file)
     assumptions += places.settle_depots(runs)
-    rules, more = _with_reliefs(rules, runs)
+    reliefs = {e.from_stop for events in runs.values() for e in events if e.from_sequence is not None and e.from_stop}
+    rules, more = with_reliefs(rules, reliefs)
     travel = travel or _stated_travel(runs, places.all(), package.file)
-    duties = _completed(runs, rules, Ground(places.all(), rules.depots, day, travel), notices)
-    stops = {stop for duty in duties for e in duty.events for stop in (e.from_stop, e.to_stop, *dict(e.via)) if stop}
+    duties = _completed(runs, rules, Ground(places.all(), rules.depots, day, travel, rules.travel), notices)
     record = PlanRecord(
         date=date,
         rules=rules,
         summary=Summary(trips=len(day.trips), blocks=0, duties=0, duties_lower_bound=0, paid_minutes=0),
-        source=choice.model_copy(update={"name": feed.name, "timezone": feed.timezone, "other_trips": day.other_trips}),
+        source=selection_of(choice, day),
         assumptions=(*assumptions, *more),
+        warnings=notices.all(),
+        run=Run(method=AUDIT),
         places=places.all(),
-        stop_names=day.stops["name"].loc[sorted(stops)].to_dict(),
+        stop_names=stop_names_of((event for duty in duties for event in duty.events), day),
         duties=duties,
         left_out=day.left_out,
     )
-    return _judged(under_rules(record, rules, day, travel), day, travel, notices)
+    record = under_rules(record, rules, day, travel)
+    faults = [*faults_of(record, day, travel), *_unworked(package, feed, day, steps, choice)]
+    return Judged(marked(record, faults), faults, day, travel)
 
 
 def _usual_date(package: Package, feed: Timetable, choice: Selection) -> dt.date:
-    dates = package.dates()
+    dates = package.dates(feed.calendar)
     if not dates:
         raise InputError("no run is worked on any date: no calendar gives a day to its services", package.file)
-    types = feed.day_types(routes=choice.routes, agencies=choice.agencies, route_types=choice.route_types)
+    chosen = {name: getattr(choice, name) for name in ("routes", "agencies", "route_types")}
     with_runs = set(dates)
-    shared = [[date for date in kind.dates if date in with_runs] for kind in types]
+    if (typical := feed.default_date(**chosen)) in with_runs:
+        return typical
+    shared = [[date for date in kind.dates if date in with_runs] for kind in feed.day_types(**chosen)]
     commonest = max(shared, key=lambda days: (sum(day.weekday() < 5 for day in days), len(days)), default=[])
     return min(commonest or dates, key=lambda day: (day.weekday() > 4, day))
 
 
-def _day(package: Package, feed: Timetable, date: dt.date, choice: Selection, notices: Notices) -> ServiceDay:
-    feed = replace(feed, calendar=package.calendar)
-    day = service_day(
-        feed, date, routes=choice.routes, agencies=choice.agencies, route_types=choice.route_types, notices=notices
-    )
-    # A package deletes a frequency-based trip in order to list its departures, which still need drivers.
-    kept = day.trips["by_frequency"] | ~day.trips["trip_id"].isin(package.supplement_trips()[1])
-    return replace(day, trips=day.trips[kept].reset_index(drop=True), stops=package.stops_over(day.stops))
-
-
-class _Places:
-    def __init__(
-        self, package: Package, day: ServiceDay, rules: Rules, depots: Sequence[str], notices: Notices
-    ) -> None:
-        self._file = package.file
-        self._day = day
-        self._map = PlaceMap(day.stops, [*day.trips["from_stop"].tolist(), *day.trips["to_stop"].tolist()])
-        locator = Locator(self._map, StopNames(day.stops), notices)
-        self._depots = {f"P{depot.place}" for depot in given_depots(depots, rules, locator.depot)[0]}
-
-    def of(self, step: Step, stop: str) -> str:
-        if not self._map.is_located(stop):
-            cause = "has no coordinates" if stop in self._day.stops.index else "is not in the feed or its supplement"
-            raise InputError(f'stop "{stop}" {cause}', self._file, step.line)
-        return f"P{self._map.add_stop(stop)}"
-
-    def all(self) -> tuple[Place, ...]:
-        return tuple(Place(**vars(place), depot=place.id in self._depots) for place in self._map.places())
-
-    def settle_depots(self, runs: Runs) -> list[Assumption]:
-        """The package's garages and the given depots; failing those, where runs sign on; failing that, as in build."""
-        garages = [stop for stop, use in self._day.stops["use"].items() if _GARAGE.search(use)]
-        self._depots |= {f"P{place}" for place in self._map.holding(garages)}
-        if self._depots:
-            return []
-        self._depots = {events[0].origin for events in runs.values() if events[0].kind == "sign_on"}
-        if self._depots:
-            text = "The package names no garage, so every place at which a run signs on counts as a depot."
-            return [Assumption(topic="depot", text=text, option="--depot STOP_ID or --depot LAT,LON")]
-        network = network_from_day(self._day, Rules.model_validate({"vehicles": {"blocks": "none"}}))
-        self._depots = {f"P{self._map.add_stop(network.places[network.depots[0].place].stop_ids[0])}"}
-        return [assumption for assumption in network.assumptions if assumption.topic == "depot"]
+def _steps_on(package: Package, feed: Timetable, date: dt.date) -> dict[str, list[Step]]:
+    """By run id; with the service too where two of the date's services use one id."""
+    runs = package.runs_of(feed.calendar.services_on(date))
+    if not runs:
+        nearest = min(package.dates(feed.calendar), key=lambda other: abs(other - date), default=None)
+        hint = f"; the nearest date with runs is {nearest:%A} {nearest}" if nearest else ""
+        raise InputError(f"no run is worked on {date:%A} {date}{hint}", package.file)
+    uses = Counter(run for run, _ in runs)
+    return {run if uses[run] == 1 else f"{run} ({service})": steps for (run, service), steps in runs.items()}
 
 
 def _stated_runs(
-    package: Package, feed: Timetable, day: ServiceDay, rules: Rules, places: _Places, notices: Notices
+    steps: dict[str, list[Step]], feed: Timetable, day: ServiceDay, rules: Rules, places: Places, notices: Notices
 ) -> Runs:
-    steps = package.runs_on(day.date)
-    if not steps:
-        nearest = min(package.dates(), key=lambda date: abs(date - day.date), default=None)
-        hint = f"; the nearest date with runs is {nearest:%A} {nearest}" if nearest else ""
-        raise InputError(f"no run is worked on {day.date:%A} {day.date}{hint}", package.file)
-    trips, (changed, _) = TripFinder(day), package.supplement_trips()
-    running = feed.trips[feed.trips["service_id"].isin(package.calendar.services_on(day.date))]
+    trips, running = TripFinder(day), feed.trips[feed.running(day.date)]
     blocks = dict(zip(running["trip_id"], running["block_id"], strict=True))
-    elsewhere = {trip for trip in (*blocks, *changed) if trip not in trips}
-    blocks |= {trip: block for trip, block in changed.items() if block}
-    reader = RunReader(trips, elsewhere, {} if rules.vehicles.blocks == "none" else blocks, places.of)
-    drivers = {run for run, rows in steps.items() if any(_DRIVER.search(step.job) for step in rows)} or set(steps)
-    runs = {run: events for run, rows in steps.items() if run in drivers and (events := reader.events(run, rows))}
-    if not runs:
-        raise InputError(f"no run of {day.date} works a trip of this feed's chosen routes", package.file)
+    elsewhere = {trip for trip in blocks if trip not in trips}
+    foreign = elsewhere & {*running["trip_id"][running["problem"] == ""]} if day.other_trips else set()
+    reader = RunReader(
+        trips, elsewhere, {} if rules.vehicles.blocks == "none" else blocks, places.of, rules.vehicles.attended
+    )
+    drivers = {run for run, rows in steps.items() if any(is_driver(step.job) for step in rows)}
+    in_other_jobs = {(run, step.trip) for run in drivers for step in steps[run] if not is_driver(step.job)}
+    drivers = drivers or set(steps)
+    runs = {}
+    for run in (run for run in steps if run in drivers):
+        named = {step.trip for step in steps[run] if step.trip}
+        if not (named and named <= foreign) and (events := reader.events(run, steps[run])):
+            runs[run] = events
+    runs, shared = with_one_driver(runs, in_other_jobs)
     for kind, message, cases in (
         ("other_jobs", "Runs of other jobs than driving were not checked", [r for r in steps if r not in drivers]),
-        ("idle_runs", "Runs that work none of the chosen trips were not checked", sorted(drivers - set(runs))),
-        ("unknown_event_types", "Event types of unknown meaning were counted as driving", reader.unknown_types),
+        ("idle_runs", "Runs with no work, or only on other routes, were not checked", sorted(drivers - set(runs))),
+        ("unknown_event_types", "Event types of unknown meaning were counted as work", reader.unknown_types),
+        ("label_events", "Event types that span trips were read as labels; a gap in one is free time", reader.labels),
+        ("shared_trips", "Trips with two drivers at once count as driving for both", shared),
         (
             "runs_without_blocks",
             "Runs with no block_id are taken to keep a bus for a piece",
@@ -159,16 +130,6 @@ def _stated_runs(
     ):
         notices.warn(kind, message, cases)
     return runs
-
-
-def _with_reliefs(rules: Rules, runs: Runs) -> tuple[Rules, list[Assumption]]:
-    used = {e.from_stop for events in runs.values() for e in events if e.from_sequence is not None and e.from_stop}
-    if rules.reliefs.mid_trip_stops or not used:
-        return rules, []
-    reliefs = rules.reliefs.model_copy(update={"mid_trip_stops": tuple(sorted(used))})
-    text = "Drivers may change in the middle of a trip wherever these runs do."
-    assumption = Assumption(topic="reliefs", text=text, option="reliefs.mid_trip_stops in --rules")
-    return rules.model_copy(update={"reliefs": reliefs}), [assumption]
 
 
 def _stated_travel(runs: Runs, places: Sequence[Place], file: str) -> TravelTable:
@@ -192,15 +153,20 @@ def _completed(runs: Runs, rules: Rules, ground: Ground, notices: Notices) -> tu
     return tuple(duties)
 
 
-def _judged(record: PlanRecord, day: ServiceDay, travel: TravelTable, notices: Notices) -> Audit:
-    """Drivers' work alone is judged: a package need not say how its buses get about."""
-    vehicles = record.rules.vehicles.model_copy(update={"blocks": "none"})
-    drivers_only = record.model_copy(update={"rules": record.rules.model_copy(update={"vehicles": vehicles})})
-    faults = [fault for fault in check_plan(drivers_only, day, travel) if fault.rule != "vehicles"]
-    by_duty = defaultdict(list)
-    for fault in faults:
-        by_duty[fault.duty].append(fault.message)
-    general = Notices()
-    general.warn("faults", "Faults of the runs as a whole", by_duty[None])
-    duties = tuple(duty.model_copy(update={"breaches": tuple(by_duty[duty.id])}) for duty in record.duties)
-    return Audit(record.model_copy(update={"duties": duties, "warnings": (*general.all(), *notices.all())}), faults)
+def _unworked(
+    package: Package, feed: Timetable, day: ServiceDay, steps: dict[str, list[Step]], choice: Selection
+) -> Iterator[Fault]:
+    """The supplement's empty runs, and its trips that lack times, are not among the day's. They need a driver too."""
+    rows = [step for run in steps.values() for step in run]
+    trips = feed.trips[feed.running(day.date)]
+    kinds = package.given("trips", "trip_id", "tods_trip_type")
+    named, left_out = {step.trip for step in rows}, {entry.trip_id for entry in day.left_out}
+    is_whole = not (day.other_trips or choice.routes or choice.agencies)
+    blocks = set(day.trips["block_id"]) - {""}
+    for trip in trips[trips["trip_id"].isin(set(kinds) - named)].itertuples():
+        is_empty = meaning_of(kinds[trip.trip_id]) == "empty" and (is_whole or trip.block_id in blocks)
+        times = (step for step in rows if step.block in ("", trip.block_id) and meaning_of(step.type) != "break")
+        if (is_empty or (trip.problem and trip.trip_id in left_out)) and not any(
+            step.start <= trip.start and trip.end <= step.end and not step.trip for step in times
+        ):
+            yield Fault(None, "coverage", f"trip {trip.trip_id} of the supplement has no driver")

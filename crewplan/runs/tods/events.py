@@ -1,150 +1,167 @@
 """From the rows of a run, whose event types are free text, to the events of a duty."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from itertools import groupby
-from typing import Any
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
 
-from crewplan.plan.check.ground import Ground
-from crewplan.plan.check.movement import signing_time
 from crewplan.plan.record import DRIVING, Event
-from crewplan.rules.duty import DutyRules
-from crewplan.rules.units import seconds
+from crewplan.runs.tods.completing import plain_event
+from crewplan.runs.tods.meanings import meaning_of, mode_of
 from crewplan.runs.tods.package import Step
+from crewplan.runs.tods.timeline import Activity, label_ends, without_overlaps
 from crewplan.runs.tods.trips import TripFinder
 
-_WORDS = {
-    "travel": r"travel|walk|\brid(e|ing)\b|cushion|taxi|change of stop",
-    "break": r"break|lunch|meal|\brest\b",
-    "waiting": r"layover|recovery|wait|split|swing|unpaid|(sign|book|clock).?(on|off|in|out)|report|clear",
-    "empty": r"dead|pull|empty",
-}
-_MEANINGS = {kind: re.compile(words) for kind, words in _WORDS.items()}
+LONGEST_PREPARATION = 30 * 60
+"""Longer work before a run's first move, such as standing by, is not part of signing on."""
+_PAUSES = ("break", "waiting")
 
 
+@dataclass
 class RunReader:
-    """`elsewhere` are trips that exist but are not audited. `blocks` gives each trip's block, where it has one."""
-
-    def __init__(
-        self,
-        trips: TripFinder,
-        elsewhere: Collection[str],
-        blocks: Mapping[str, str],
-        place_of: Callable[[Step, str], str],
-    ) -> None:
-        self._trips = trips
-        self._elsewhere = elsewhere
-        self._blocks = blocks
-        self._place_of = place_of
-        self.unknown_types: Counter[str] = Counter()
-        self.without_blocks: list[str] = []
+    trips: TripFinder
+    elsewhere: Collection[str]
+    """Trips that exist but are not audited."""
+    blocks: Mapping[str, str]
+    """Each trip's block, where it has one."""
+    place_of: Callable[[Step, str], str]
+    attended: bool
+    unknown_types: Counter[str] = field(default_factory=Counter)
+    labels: Counter[str] = field(default_factory=Counter)
+    without_blocks: list[str] = field(default_factory=list)
 
     def events(self, run: str, steps: list[Step]) -> list[Event]:
-        """What the run states. Empty if it works none of the audited trips."""
-        read = [(step, self._fields(step)) for step in steps]
-        trips = [step for step, fields in read if fields["kind"] == "trip"]
-        if not trips:
+        """What the run states. Empty if it states no work."""
+        stated = [each for step in self._with_trips(steps) for each in self._activities(step)]
+        day = [each for each in without_overlaps(self._unlabelled(stated)) if each.kind != "waiting"]
+        if not any(each.kind in DRIVING for each in day):
+            day = _with_duty_as_work(day)
+        active = [at for at, each in enumerate(day) if _is_active(each)]
+        if not active:
             return []
-        active = [at for at, (step, fields) in enumerate(read) if _is_active(step, fields)]
-        work = [pair for pair in read[active[0] : active[-1] + 1] if self._matters(*pair, trips)]
+        work = [each for each in day[active[0] : active[-1] + 1] if each.start < each.end or _is_active(each)]
         self._fill_blocks(run, work)
-        events = [self._event(step, fields) for step, fields in work]
+        events = self._located(work)
         return [
-            *self._signing("sign_on", steps[: active[0]], events[0]),
+            *self._signing("sign_on", day[: active[0]], events[0].origin),
             *(e for e in events if e.kind != "travel" or e.origin != e.destination or e.end > e.start),
-            *self._signing("sign_off", steps[active[-1] + 1 :], events[-1]),
+            *self._signing("sign_off", day[active[-1] + 1 :], events[-1].destination),
         ]
 
-    def _fields(self, step: Step) -> dict[str, Any]:
-        word = next((kind for kind, words in _MEANINGS.items() if words.search(step.type.lower())), None)
-        if word == "travel":
-            return {"kind": "travel"}
-        if (step.trip or word is None) and (fields := self._trips.fields_of(step)):
-            return fields | {"kind": "trip", "block": step.block}
-        if step.trip and step.trip not in self._elsewhere:
-            return {"kind": "trip", "trip_id": step.trip, "block": step.block}
-        if step.trip or word == "empty" or (step.block and step.origin != step.destination):
-            return {"kind": "empty", "block": step.block or self._blocks.get(step.trip)}
-        return {"kind": "travel" if step.origin != step.destination else word or "unknown", "block": step.block}
+    def _with_trips(self, steps: list[Step]) -> Iterator[Step]:
+        """A row for a whole piece works its block's trips, unless the run lists them too. It stays as their label."""
+        listed = [step for step in steps if step.trip]
+        for step in steps:
+            is_open = step.block and not any(step.start < each.end and each.start < step.end for each in listed)
+            is_piece = is_open and not step.trip and meaning_of(step.type) in ("unknown", "directed")
+            if not (trips := list(self.trips.within(step)) if is_piece else []):
+                yield step
+                continue
+            yield from (trip._replace(type="trip") for trip in trips)
+            ends = [(step.origin, step.start), *(end for t in trips for end in _ends(t)), (step.destination, step.end)]
+            for at, ((here, start), (there, end)) in enumerate(pairwise(ends)):
+                if at % 2 or start > end:
+                    continue
+                rest = step._replace(origin=here, destination=there, start=start, end=end)
+                is_outer = at in (0, len(ends) - 2)
+                if (is_outer and start < end) or self.place_of(step, here) != self.place_of(step, there):
+                    yield rest._replace(type="deadhead", end=end if is_outer else start)
 
-    def _matters(self, step: Step, fields: dict[str, Any], trips: list[Step]) -> bool:
-        """An unknown activity counts as work, lest it pass for a break. TODS lets it overlap trips, as a label."""
-        if fields["kind"] == "unknown":
-            if step.start == step.end or any(step.start < trip.end and trip.start < step.end for trip in trips):
-                return False
-            self.unknown_types[step.type] += 1
-            fields["kind"] = "empty"
-        return fields["kind"] != "waiting"
+    def _activities(self, step: Step) -> Iterator[Activity]:
+        meaning, moves = meaning_of(step.type), step.origin != step.destination
+        as_stated = Activity("other", step.start, step.end, step)
+        if meaning == "travel" and (moves or step.trip):
+            yield replace(as_stated, kind="travel", fields={"mode": mode_of(step.type)})
+        elif (step.trip or meaning in ("unknown", "directed")) and (fields := self.trips.fields_of(step)):
+            yield Activity("trip", fields.pop("start"), fields.pop("end"), step, fields)
+            if step.start < step.end:
+                yield replace(as_stated, placed=False)  # Whatever the event holds beyond the timetable's times.
+        elif step.trip and step.trip not in self.elsewhere:
+            yield replace(as_stated, kind="trip", fields={"trip_id": step.trip})
+        elif step.trip or meaning in ("empty", "directed") or (step.block and moves):
+            yield replace(as_stated, kind="empty", fields={"note": step.type} if meaning == "directed" else {})
+        elif moves:
+            yield replace(as_stated, kind="travel")
+        elif self.attended and step.block and step.type.casefold() == "stand":
+            yield replace(as_stated, kind="stand", fields={"block": step.block})
+        else:
+            yield replace(as_stated, kind=meaning) if meaning in (*_PAUSES, "signing", "travel") else as_stated
 
-    def _fill_blocks(self, run: str, work: list[tuple[Step, dict[str, Any]]]) -> None:
+    def _unlabelled(self, stated: list[Activity]) -> list[Activity]:
+        """An event that spans a trip is a label, unless its type says that it is work throughout."""
+        trips = [each for each in stated if each.kind == "trip" and each.start < each.end]
+        labels = []
+        for each in stated:
+            meaning = meaning_of(each.step.type)
+            if each.step.trip or each.kind in ("trip", *_PAUSES) or not each.placed:
+                continue
+            if any(each.holds(trip) for trip in trips):
+                each.kind, each.placed = "label", False
+                if meaning not in ("directed", "work"):
+                    labels.append(each)
+                    self.labels[each.step.type] += 1
+            elif meaning == "unknown" and each.kind == "other" and each.start < each.end:
+                self.unknown_types[each.step.type] += 1
+        ends = [end for label in labels for end in label_ends(label, stated)]
+        return [*(each for each in stated if not any(each is label for label in labels)), *ends]
+
+    def _fill_blocks(self, run: str, work: list[Activity]) -> None:
         """Driving with no block is on the bus of its piece; or, without piece ids, of the driving next to it."""
-        stints = groupby(work, lambda pair: pair[0].piece or pair[1]["kind"] in DRIVING)
+        on_the_bus = (*DRIVING, "other", "label", "stand")
+        stints = groupby(work, lambda each: each.step.piece or each.kind in on_the_bus)
         for number, (_, stint) in enumerate(stints, 1):
-            drives = [fields for _, fields in stint if fields["kind"] in DRIVING]
-            stated = next((fields["block"] for fields in drives if fields["block"]), None)
-            for fields in () if stated else drives:
-                fields["block"] = self._blocks.get(fields.get("trip_id", ""))
-            block = next((fields["block"] for fields in drives if fields["block"]), None)
+            drives = [each for each in stint if each.kind in DRIVING]
+            blocks = [each.step.block for each in drives]
+            blocks = (
+                blocks if any(blocks) else [self.blocks.get(e.fields.get("trip_id", e.step.trip), "") for e in drives]
+            )
+            block = next(filter(None, blocks), None)
             if drives and block is None:
                 self.without_blocks.append(run)
-            for fields in drives:
-                block = fields["block"] = fields["block"] or block or f"{run}/{number}"
+            for each, own in zip(drives, blocks, strict=True):
+                block = each.fields["block"] = own or block or f"{run}/{number}"
+                if each.fields.get("feed_block") == block:
+                    each.fields["feed_block"] = None
 
-    def _event(self, step: Step, fields: dict[str, Any]) -> Event:
-        if fields["kind"] not in DRIVING:
-            fields["block"] = None
-        if fields.get("feed_block") == fields["block"]:
-            fields["feed_block"] = None
-        origin = self._place_of(step, fields.get("from_stop", step.origin))
-        destination = self._place_of(step, fields.get("to_stop", step.destination))
-        return Event.model_validate({"start": step.start, "end": step.end, "from": origin, "to": destination} | fields)
+    def _located(self, work: list[Activity]) -> list[Event]:
+        here = next((self._places(each)[0] for each in work if each.placed), None) or self._places(work[0])[0]
+        events = []
+        for each in work:
+            origin, here = self._places(each) if each.placed else (here, here)
+            kind = "other" if each.kind in ("signing", "label") else each.kind
+            fields = each.fields | ({"note": each.step.type} if kind == "other" else {})
+            events.append(plain_event(kind, each.start, each.end, origin, here).model_copy(update=fields))
+        return events
 
-    def _signing(self, kind: str, steps: list[Step], work: Event) -> Iterator[Event]:
+    def _places(self, activity: Activity) -> tuple[str, str]:
+        step, fields = activity.step, activity.fields
+        stops = fields.get("from_stop", step.origin), fields.get("to_stop", step.destination)
+        return self.place_of(step, stops[0]), self.place_of(step, stops[1])
+
+    def _signing(self, kind: str, activities: list[Activity], work_at: str) -> Iterator[Event]:
         """All that is done on the spot before the first move, or after the last."""
-        if steps:
-            start, end = min(step.start for step in steps), max(step.end for step in steps)
-            if kind == "sign_on":
-                start, end, outer = min(start, work.start), min(end, work.start), steps[0]
-            else:
-                start, end, outer = max(start, work.end), max(end, work.end), steps[-1]
-            place = self._place_of(outer, outer.origin)
-            yield _plain(kind, start, end, place, place)
+        if activities:
+            outer = activities[0 if kind == "sign_on" else -1]
+            place = (
+                work_at if outer.step.origin != outer.step.destination else self.place_of(outer.step, outer.step.origin)
+            )
+            yield plain_event(kind, activities[0].start, max(each.end for each in activities), place, place)
 
 
-def _is_active(step: Step, fields: dict[str, Any]) -> bool:
-    return fields["kind"] in DRIVING or step.origin != step.destination
+def _ends(step: Step) -> tuple[tuple[str, int], ...]:
+    return (step.origin, step.start), (step.destination, step.end)
 
 
-def _plain(kind: str, start: int, end: int, origin: str, destination: str) -> Event:
-    return Event.model_validate({"kind": kind, "start": start, "end": end, "from": origin, "to": destination})
+def _is_active(activity: Activity) -> bool:
+    if activity.kind in (*DRIVING, "stand", "label") or activity.moves:
+        return True
+    is_long = activity.end - activity.start > LONGEST_PREPARATION
+    return activity.kind == "other" and activity.start < activity.end and (is_long or bool(activity.step.trip))
 
 
-def with_signing(events: list[Event], rules: DutyRules, ground: Ground) -> list[Event]:
-    """A run that states no sign-on or sign-off gets the rules' own, at the depot that is nearest to both its ends."""
-    first, last = events[0], events[-1]
-
-    def time(origin: str, destination: str) -> int:
-        return ground.driver_time(origin, destination) or 0
-
-    signed = [e.origin for e in (first, last) if e.kind in ("sign_on", "sign_off") and e.origin in ground.depots]
-    home = min(signed or sorted(ground.depots), key=lambda at: time(at, first.origin) + time(last.destination, at))
-    if first.kind != "sign_on":
-        place = home if rules.sign_on_away is None else first.origin
-        end, length = first.start - time(place, first.origin), seconds(signing_time("sign_on", place, rules, ground)[1])
-        events = [_plain("sign_on", end - length, end, place, place), *events]
-    if last.kind != "sign_off":
-        place = home if rules.sign_off_away is None else last.destination
-        start = last.end + time(last.destination, place)
-        length = seconds(signing_time("sign_off", place, rules, ground)[1])
-        events = [*events, _plain("sign_off", start, start + length, place, place)]
-    return events
-
-
-def with_travel(events: list[Event], ground: Ground) -> Iterator[Event]:
-    """A change of place that the run does not state takes the usual time, or all of the gap if that is shorter."""
-    for event, then in zip(events, [*events[1:], None], strict=True):
-        yield event
-        if then is not None and event.destination != then.origin and event.end <= then.start:
-            arrival = min(event.end + (ground.driver_time(event.destination, then.origin) or 0), then.start)
-            yield _plain("travel", event.end, arrival, event.destination, then.origin)
+def _with_duty_as_work(day: list[Activity]) -> list[Activity]:
+    """A run that drives nothing still has hours: all its other work, and a long time for which it reports."""
+    for each in day:
+        if each.kind == "other" or (each.kind == "signing" and each.end - each.start > LONGEST_PREPARATION):
+            each.kind = "label" if each.start < each.end else each.kind
+    return day

@@ -9,7 +9,7 @@ from crewplan.plan.check.coverage import Call, rows_of
 from crewplan.runs.tods.package import Step
 
 TOLERANCE = 10 * 60
-"""TODS lets an event be a few minutes longer than its trip."""
+"""An event that falls this much short of its trip still works all of it."""
 
 
 class TripFinder:
@@ -19,6 +19,10 @@ class TripFinder:
         self._calls: dict[str, list[Call]] = defaultdict(list)
         self._timed: set[tuple[str, int]] = set()
         self._frequent_at: dict[str, list[tuple[str, int]]] = defaultdict(list)
+        self._blocks: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        for row in self._trips.values():
+            if row["block_id"] and not row["by_frequency"]:
+                self._blocks[row["block_id"]].append(row)
         self._taken: set[tuple[str, int, int]] = set()
         columns = ("trip_id", "timepoint", "stop_id", "stop_sequence", "arrival", "departure")
         for trip, timepoint, *call in rows_of(day.calls, *columns):
@@ -44,6 +48,30 @@ class TripFinder:
             return None
         self._taken.add(matches[0][:3])
         return self._fields(step, *matches[0])
+
+    def within(self, piece: Step) -> Iterator[Step]:
+        """A step for each trip that the block of this one runs in its time, or for the part up to its stops."""
+        for row in self._blocks.get(piece.block, ()):
+            trip, start, end = row["trip_id"], row["start"], row["end"]
+            if not ((piece.start < end and start < piece.end) or piece.start <= start <= end <= piece.end):
+                continue
+            joins = start < piece.start and self._passes(trip, piece.origin, piece.start)
+            leaves = piece.end < end and self._passes(trip, piece.destination, piece.end)
+            is_whole = (joins or piece.start <= start + TOLERANCE) and (leaves or end - TOLERANCE <= piece.end)
+            if is_whole and (joins or leaves or piece.start <= (start + end) / 2 <= piece.end):
+                yield piece._replace(
+                    trip=trip,
+                    origin=piece.origin if joins else row["from_stop"],
+                    destination=piece.destination if leaves else row["to_stop"],
+                    start=piece.start if joins else start,
+                    end=piece.end if leaves else end,
+                    joins_mid_trip=joins,
+                    leaves_mid_trip=leaves,
+                )
+
+    def _passes(self, trip: str, stop: str, time: int) -> bool:
+        start = self._trips[trip]["start"]
+        return any(c.stop == stop and abs(start + c.arrival - time) <= TOLERANCE for c in self._calls[trip][1:-1])
 
     def _ends(self, step: Step) -> tuple[int, int]:
         calls, start = self._calls[step.trip], self._trips[step.trip]["start"]
@@ -74,10 +102,13 @@ class TripFinder:
         joins, leaves = first > 0, last < len(calls) - 1
         starts = (calls[first].arrival, calls[first].departure) if joins else (0,)
         ends = (calls[last].arrival, calls[last].departure) if leaves else (row["end"] - row["start"],)
+        times = _scheduled(step.start, start, starts, -1), _scheduled(step.end, start, ends, 1)
+        if times[0] > times[1]:
+            times = step.start, step.end
         return {
             "trip_id": trip,
-            "start": _snapped(step.start, start, starts),
-            "end": _snapped(step.end, start, ends),
+            "start": times[0],
+            "end": times[1],
             "from_stop": calls[first].stop if joins else row["from_stop"],
             "to_stop": calls[last].stop if leaves else row["to_stop"],
             "from_sequence": calls[first].sequence if joins else None,
@@ -93,7 +124,7 @@ class TripFinder:
         }
 
 
-def _snapped(time: int, start: int, offsets: tuple[int, ...]) -> int:
-    """The timetable's time if it is near. A time far from it is kept, for the checker to report."""
+def _scheduled(time: int, start: int, offsets: tuple[int, ...], outwards: int) -> int:
+    """The timetable's time, unless the event falls far short of it. That is kept, for the checker to report."""
     nearest = min((start + offset for offset in offsets), key=lambda scheduled: abs(scheduled - time))
-    return nearest if abs(nearest - time) <= TOLERANCE else time
+    return nearest if (nearest - time) * outwards <= TOLERANCE else time

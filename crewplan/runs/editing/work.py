@@ -1,0 +1,111 @@
+"""A day's tasks, and the duty that any of them make."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
+from crewplan.plan.check import Examination, Setting, examine_duty
+from crewplan.plan.check.breaches import is_indivisible
+from crewplan.plan.check.buses import key_of
+from crewplan.plan.events import duty_events
+from crewplan.plan.record import Duty, Event, Place
+from crewplan.rules import Rules
+from crewplan.runs.editing.tasks import Task
+from crewplan.runs.judging import typed
+
+
+class Worked(NamedTuple):
+    duty: Duty
+    tasks: tuple[int, ...]
+    shares: frozenset[str]
+    """The shares in the rules that it counts towards."""
+
+
+class _Form(NamedTuple):
+    type: str | None
+    depot: str
+    events: tuple[Event, ...]
+    examined: Examination
+
+
+class Work:
+    """Tasks are numbered in order of time."""
+
+    def __init__(
+        self,
+        tasks: Iterable[Task],
+        rules: Rules,
+        places: Sequence[Place],
+        source: ServiceDay | TaskList,
+        travel: TravelTable | None,
+    ) -> None:
+        distinct = {name_of(task): task for task in tasks}
+        self.tasks = sorted(distinct.values(), key=lambda task: (task[0].start, task[-1].end))
+        self.numbers = {name_of(task): number for number, task in enumerate(self.tasks)}
+        self.setting = Setting(rules, places, (event for task in self.tasks for event in task), source, travel)
+        self._types: list[str | None] = [*rules.types] or [None]
+        self._depots = [place.id for place in places if place.depot]
+
+    def numbered(self, tasks: Iterable[Task]) -> tuple[int, ...]:
+        return tuple(sorted({self.numbers[name_of(task)] for task in tasks}))
+
+    def follows(self, a: int, b: int) -> bool:
+        return self.setting.follows(self.tasks[a][-1], self.tasks[b][0])
+
+    def as_it_is(self, duty: Duty, tasks: tuple[int, ...]) -> Worked:
+        if not self.setting.rules.shares or duty.breaches:
+            return Worked(duty, tasks, frozenset())
+        return Worked(duty, tasks, self._examined(duty.events, self._drives(tasks), duty.type, duty.depot).shares)
+
+    def legal(self, like: Duty, tasks: tuple[int, ...]) -> Worked | None:
+        """The duty of these tasks, if it is legal: of its own type if that allows them, or else of the cheapest."""
+        drives = self._drives(tasks)
+        for types in ([like.type] if like.type in self._types else [], [t for t in self._types if t != like.type]):
+            if forms := [form for form in self._forms(drives, types, like.depot) if form.examined.is_legal]:
+                return self._worked(like, tasks, min(forms, key=lambda form: form.examined.pay.cost), ())
+        return None
+
+    def judged(self, like: Duty, tasks: tuple[int, ...]) -> Worked:
+        """The duty of these tasks, legal or not, with the id, lock and depot of `like`."""
+        if worked := self.legal(like, tasks):
+            return worked
+        drives = self._drives(tasks)
+        forms = self._forms(drives, self._types, like.depot)
+        form = min(forms, key=lambda f: (len(f.examined.faults), f.type != like.type, f.examined.pay.cost))
+        faults = tuple(str(replace(typed(fault, form.type), duty=None)) for fault in form.examined.faults)
+        if form.type is not None and is_indivisible(drives, self.setting):  # Such work is paid by the general rules.
+            form = next(self._forms(drives, [None], form.depot))
+        return self._worked(like, tasks, form, faults)
+
+    def _drives(self, tasks: Iterable[int]) -> list[Event]:
+        return [event for task in tasks for event in self.tasks[task]]
+
+    def _forms(self, drives: list[Event], types: Sequence[str | None], depot: str | None) -> Iterator[_Form]:
+        for name, home in product(types, [depot] if depot in self._depots else self._depots):
+            events = duty_events(drives, self.setting, name, home or "")
+            yield _Form(name, home or "", events, self._examined(events, drives, name, home))
+
+    def _examined(
+        self, events: Sequence[Event], drives: list[Event], name: str | None, depot: str | None
+    ) -> Examination:
+        """The buses here know a trip by its parts, which a duty's events join."""
+        if any(drive.from_sequence is not None for drive in drives):
+            events = [part for event in events for part in _parts_of(event, drives)]
+        return examine_duty(events, self.setting, name, depot)
+
+    def _worked(self, like: Duty, tasks: tuple[int, ...], form: _Form, faults: tuple[str, ...]) -> Worked:
+        fields = {"type": form.type, "depot": form.depot, "events": form.events, "pay": form.examined.pay}
+        return Worked(like.model_copy(update=fields | {"breaches": faults}), tasks, form.examined.shares)
+
+
+def name_of(task: Task) -> tuple[object, ...]:
+    return key_of(next((event for event in task if event.kind == "trip"), task[0]))
+
+
+def _parts_of(event: Event, drives: list[Event]) -> list[Event]:
+    if event.kind != "trip":
+        return [event]
+    same = (drive for drive in drives if (drive.trip_id, drive.block) == (event.trip_id, event.block))
+    return [drive for drive in same if event.start <= drive.start and drive.end <= event.end]
