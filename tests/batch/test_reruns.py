@@ -83,7 +83,7 @@ def test_a_change_in_any_input_file_is_planned(tmp_path, orders, keys, file):
     ],
 )
 def test_only_a_key_that_bears_on_the_plan_counts_as_a_change(tmp_path, orders, keys, status):
-    write_files(tmp_path / "unpacked", tiny_feed().texts() | {"shapes.txt": "shape_id"})
+    write_files(tmp_path / "unpacked", tiny_feed().texts() | {"fare_rules.txt": "fare_id"})
     run(tmp_path)
     run(tmp_path, f'name = "a"\n{keys}')
     assert statuses(tmp_path) == {"a": status}
