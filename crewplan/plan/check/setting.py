@@ -28,7 +28,7 @@ class Setting:
         self.source = source
         self.ground = Ground(places, rules.depots, source, travel, rules.travel)
         self.buses = Buses(events, self.ground.depots)
-        self.blocks, self.after, self.follows = self.buses.blocks, self.buses.after, self.buses.follows
+        self.blocks = self.buses.blocks
         self._relief_places = self.ground.with_depots(rules.reliefs.places, "reliefs.places")
         self._by_type: dict[str | None, tuple[Rules, frozenset[str] | None]] = {}
         self.may_tie = (
@@ -53,9 +53,16 @@ class Setting:
             self._by_type[name] = rules, self.ground.with_depots(rules.breaks.places, "breaks.places")
         return self._by_type[name]
 
+    def after(self, event: Event) -> Event | None:
+        """What the same bus does next."""
+        return self.buses.after(event)
+
+    def follows(self, a: Event, b: Event) -> bool:
+        return self.buses.follows(a, b)
+
     def tie(self, a: Event, b: Event) -> Finding | None:
         """The rule by which a bus must keep its driver from `a` to its next work `b`, if there is one."""
-        moving = self.ground.driver_time(a.destination, b.origin)
+        moving = self.ground.driver_time(a.destination, b.origin, a.end)
         within_trip = a.to_sequence is not None and b.from_sequence is not None
         if not self.may_tie or within_trip or moving is None or (standing := b.start - a.end - moving) < 0:
             return None
