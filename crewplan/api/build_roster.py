@@ -1,18 +1,25 @@
 """The way from a feed to a weekly roster."""
 
 import datetime as dt
+import math
 from collections.abc import Callable, Sequence
+from os import PathLike
 from typing import Any
 
 from crewplan.api.build import Feed, RulesSource, Table, build, check_search_options
+from crewplan.api.plan import Plan
 from crewplan.api.roster import Roster
 from crewplan.common.deadline import Deadline
+from crewplan.common.errors import InputError
 from crewplan.plan.record import Milestone, PlanRecord
-from crewplan.roster.days import SameDays, days_to_plan, monday_of, typical_week
+from crewplan.roster.approved import Approved, approved_days
+from crewplan.roster.dating import dated_plans
+from crewplan.roster.days import SameDays, days_to_plan, monday_of
+from crewplan.roster.defaults import default_week, taken_over
 from crewplan.roster.depots import week_depots
 from crewplan.roster.drivers import read_drivers
+from crewplan.roster.earlier import Earlier
 from crewplan.roster.notes import annotated
-from crewplan.roster.packing import load_compiled_code
 from crewplan.roster.record import dates_from
 from crewplan.roster.sharing import Progress, Timekeeper
 from crewplan.roster.weekly import Brief, roster_of
@@ -21,6 +28,8 @@ from crewplan.tabular.table import TableSource
 
 __all__ = ["Roster", "build_roster"]
 
+Folder = str | PathLike[str]
+
 
 def build_roster(
     feed: Feed,
@@ -28,6 +37,9 @@ def build_roster(
     week_of: dt.date | str | None = None,
     rotating: bool = False,
     drivers: TableSource | None = None,
+    plans: Sequence[Plan | Folder] | Plan | Folder = (),
+    start: Roster | Folder | None = None,
+    change_price: float = 60,
     travel: "Table | None" = None,
     routes: Sequence[str] = (),
     agencies: Sequence[str] = (),
@@ -44,21 +56,27 @@ def build_roster(
 ) -> Roster:
     """Plan each day of a week, and pack the duties into the fewest weekly lines of work.
 
-    `week_of` is any date of the week, and `drivers` a CSV file or a DataFrame. The other options are those of `build`.
-    At the time limit or on Ctrl-C the roster is finished quickly from what there is.
+    `week_of` is any date of the week, and `drivers` a CSV file or a DataFrame. `plans` are approved days, taken as
+    they are. `start` is an earlier roster whose lines are kept where they can be. The other options are those of
+    `build`. At the time limit or on Ctrl-C the roster is finished quickly from what there is.
     """
     check_search_options(method, time_limit, seed, threads)
+    if not 0 <= change_price < math.inf:
+        raise InputError(f"--change-price must be 0 minutes or more, not {change_price:g}")
     clock = Timekeeper(Deadline.after(time_limit), progress)
     clock.announce("reading")
     monday = None if week_of is None else monday_of(week_of)
-    choice: dict[str, Any] = {"routes": routes, "agencies": agencies, "route_types": route_types}
-    given = read_given(feed, travel=travel, depots=depots, rules=rules, encoding=encoding, strict=strict, **choice)
-    timetable, notices, assumed = given.timetable, given.notices, []
+    approved, earlier = _approved(plans), _earlier(start)
+    options: dict[str, Any] = {"routes": routes, "agencies": agencies, "route_types": route_types}
+    options, assumed = taken_over(options | {"depots": depots, "rules": rules}, approved, earlier)
+    given = read_given(feed, travel=travel, encoding=encoding, strict=strict, **options)
+    timetable, notices = given.timetable, given.notices
     if monday is None:
-        monday, assumption = typical_week(timetable, given.choice)
-        assumed.append(assumption)
-    days = days_to_plan(timetable, monday, given.choice, notices)
+        monday, assumption = default_week(given, approved, earlier)
+        assumed.insert(0, assumption)
+    days = days_to_plan(given, monday)
     homes = week_depots(given, days[0].dates[0])
+    settled = approved_days(approved, days, given, homes.depots)
     week = dates_from(monday)
     people = () if drivers is None else read_drivers(drivers, homes.depots, week, encoding=encoding, notices=notices)
 
@@ -80,13 +98,35 @@ def build_roster(
         ).record
         return record.model_copy(update={"assumptions": (*homes.assumed, *record.assumptions)})
 
-    load_compiled_code()
+    open_days = [same for same in days if same.dates[0] not in settled]
     clock.keep_back_saving(sum(same.trips * len(same.dates) for same in days))
-    records = clock.planned(days, plan_day)
-    dated = {date: record.model_copy(update={"date": date}) for same, record in records.items() for date in same.dates}
-    dated = dict(sorted(dated.items()))
+    clock.compile(with_search=bool(open_days))
+    dated = dated_plans(clock.planned(open_days, plan_day), settled, given)
     clock.announce(f"packing {sum(len(plan.duties) for plan in dated.values()):,} duties into lines")
-    brief = Brief(monday, given.rules.roster, homes.depots, timetable.timezone, rotating, people, seed)
+    rotating = rotating or bool(earlier and earlier.record.rotating)
+    aims: dict[str, Any] = {
+        "least_pay": given.rules.objective == "pay",
+        "earlier": earlier,
+        "change_price": change_price,
+    }
+    brief = Brief(monday, given.rules.roster, homes.depots, timetable.timezone, rotating, people, seed, **aims)
     with clock.cancelled_by_ctrl_c():
         record = roster_of(dated, brief, clock.deadline)
-    return Roster(annotated(record, dated, clock, assumed, notices.all()), dated)
+    return Roster(annotated(record, dated, clock, assumed, given), dated)
+
+
+def _approved(plans: Sequence[Plan | Folder] | Plan | Folder) -> list[Approved]:
+    listed = [plans] if isinstance(plans, Plan | str | PathLike) else plans
+    return [
+        Approved.of(f"plans[{at}]", plan.record)
+        if isinstance(plan, Plan)
+        else Approved.of(str(plan), Plan.load(plan).record)
+        for at, plan in enumerate(listed)
+    ]
+
+
+def _earlier(start: Roster | Folder | None) -> Earlier | None:
+    if start is None:
+        return None
+    roster = start if isinstance(start, Roster) else Roster.load(start)
+    return Earlier(roster.record, {date: plan.record for date, plan in roster.plans.items()})

@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from crewplan.api.plan import Plan
+from crewplan.common.notices import Notices
 from crewplan.common.output import finish_saving, replacing
 from crewplan.export.page import render
 from crewplan.export.roster import overview, tables
 from crewplan.export.roster.files import write_roster
 from crewplan.export.roster.view import RosterView
 from crewplan.export.wording import counted
+from crewplan.roster.award import awarded
+from crewplan.roster.bids import read_bids
 from crewplan.roster.files import ROSTER_FILE, read_roster
 from crewplan.roster.record import Plans, RosterRecord
+from crewplan.tabular.table import TableSource
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +44,12 @@ class Roster:
         with replacing(folder) as staging:
             write_roster(self._view, staging)
         return Path(folder)
+
+    def award(self, drivers: TableSource, *, encoding: str | None = None, strict: bool = False) -> Self:
+        """The same lines, given out by seniority. `drivers` has the columns driver_id, seniority and choices."""
+        notices, plans = Notices(strict), self._view.plans
+        bidders = read_bids(drivers, self.record, encoding, notices)
+        return type(self)(awarded(self.record, plans, bidders, notices), plans)
 
     @cached_property
     def lines(self) -> "pd.DataFrame":
@@ -70,7 +80,7 @@ class Roster:
     def _repr_html_(self) -> str:
         notes = [alert.heading for alert in overview.alerts(self._view)]
         notes += [f"Assumed: {assumption.text}" for assumption in self.record.assumptions]
-        notes += [f"Warning: {warning}" for warning in self.record.warnings]
+        notes += [f"Warning: {warning}" for warning in self._view.warnings]
         title, figures = overview.title_of(self._view), overview.figures(self._view)
         return render("web/notebook.html", title=title, figures=figures, notes=notes)
 

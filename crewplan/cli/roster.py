@@ -33,6 +33,18 @@ def roster(
         Path | None,
         typer.Option(metavar="CSV", help="Give the lines to these people: driver_id,depot,contract_hours,unavailable."),
     ] = None,
+    plans: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--plan", metavar="PLAN_DIR", help="An approved plan, used as it is on days with its trips. Repeatable."
+        ),
+    ] = None,
+    start: Annotated[
+        Path | None, typer.Option("--from", metavar="ROSTER_DIR", help="Keep this roster's lines where possible.")
+    ] = None,
+    change_price: Annotated[
+        float, typer.Option(metavar="MINUTES", help="With --from, the paid time that a changed duty or line must save.")
+    ] = 60,
     travel: options.Travel = None,
     routes: options.Routes = None,
     agencies: options.Agencies = None,
@@ -50,19 +62,22 @@ def roster(
     """Plan each day of a week, and pack the duties into the fewest weekly lines of work."""
     from crewplan.api.build_roster import build_roster
     from crewplan.common.output import check_writable
-    from crewplan.export.roster import overview
     from crewplan.export.roster.view import RosterView
+    from crewplan.roster.files import ROSTER_RESULTS
 
     with refusing_bad_input():
         if gtfs is None:
             raise InputError("give a feed (--gtfs)")
-        check_writable(out)
+        check_writable(out, ROSTER_RESULTS)
         with showing_progress() as progress:
             result = build_roster(
                 gtfs,
                 week_of=week_of,
                 rotating=rotating,
                 drivers=drivers,
+                plans=plans or (),
+                start=start,
+                change_price=change_price,
                 travel=travel,
                 routes=options.listed(routes),
                 agencies=agencies or (),
@@ -79,9 +94,21 @@ def roster(
             )
         result.save(out)
     view = RosterView(result.record, {date: plan.record for date, plan in result.plans.items()})
-    for warning in view.record.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
-    print(*_summary_lines(view), "", f"Written to {out}; open {out / 'report.html'}.", sep="\n", flush=True)
+    finish(view, _summary_lines(view), out)
+
+
+def finish(view: "RosterView", lines: list[str], out: Path) -> None:
+    """Print the warnings, these lines and what is amiss, and exit accordingly."""
+    from crewplan.export.roster import overview
+
+    for warning in view.warnings:
+        print(printable(f"warning: {warning}"), file=sys.stderr)
+    lines = [*lines, *(line for alert in overview.starved(view) + overview.gaps(view) for line in _listed(alert))]
+    if spare := [driver.id for driver in view.spare_drivers]:
+        more = f" and {len(spare) - CASES_SHOWN:,} more" if len(spare) > CASES_SHOWN else ""
+        lines += ["", f"Drivers without a line: {', '.join(spare[:CASES_SHOWN])}{more}"]
+    lines += ["", f"Written to {out}; open {out / 'report.html'}, or {out / 'bids.html'} for the bid sheet."]
+    print(*map(printable, lines), sep="\n", flush=True)
     if breaches := overview.breaches(view):
         print(*(line for alert in breaches for line in _listed(alert)), sep="\n", file=sys.stderr)
         raise typer.Exit(BREACHES)
@@ -100,13 +127,11 @@ def _summary_lines(view: "RosterView") -> list[str]:
     ]
     lines += [f"  {overview.run_of(view)}", ""]
     lines += table_lines(days, ("Day", "Trips", "Duties", "Bound"), align="<>>>", indent=2)
-    lines += (line for alert in overview.gaps(view) for line in _listed(alert))
-    if spare := [driver.id for driver in view.spare_drivers]:
-        more = f" and {len(spare) - CASES_SHOWN:,} more" if len(spare) > CASES_SHOWN else ""
-        lines += ["", f"Drivers without a line: {', '.join(spare[:CASES_SHOWN])}{more}"]
+    if kinds := overview.kinds(view):
+        lines += ["", *table_lines(kinds, ("Kind of line", "Lines", "Mean paid"), align="<>>", indent=2)]
     if assumptions := view.record.assumptions:
         lines += ["", "Assumed", *(f"  {each.text} Override: {each.option}" for each in assumptions)]
-    return list(map(printable, lines))
+    return lines
 
 
 def _listed(alert: "Alert") -> list[str]:

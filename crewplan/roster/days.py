@@ -1,22 +1,25 @@
 """From what a user names to the days of a week that are to be planned."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from crewplan.common.errors import InputError
-from crewplan.common.notices import Assumption, Notices
-from crewplan.ingest import Timetable, parse_date, service_day
+from crewplan.common.notices import Assumption, Notice, Notices
+from crewplan.ingest import ServiceDay, Timetable, parse_date, service_day
 from crewplan.roster.record import dates_from
+from crewplan.scheduling.inputs import Given
 
 LAST_MONDAY = dt.date(9999, 11, 1)
+
+Note = TypeVar("Note", Assumption, Notice)
 
 
 @dataclass(frozen=True)
 class SameDays:
-    """Dates on which the very same trips run."""
+    """Dates on which the very same trips run, under the same rules."""
 
     dates: tuple[dt.date, ...]
     trips: int
@@ -25,6 +28,17 @@ class SameDays:
 def named(dates: Sequence[dt.date]) -> str:
     names = [f"{date:%a}" for date in dates]
     return f"{names[0]}-{names[-1]}" if 2 < len(dates) == (dates[-1] - dates[0]).days + 1 else ", ".join(names)
+
+
+def by_days(notes: Mapping[dt.date, Sequence[Note]], wording: str) -> Iterator[Note]:
+    """Each of the days' assumptions or warnings once, and with its days unless it is of them all."""
+    dates = defaultdict(list)
+    for date, own in notes.items():
+        for note in own:
+            dates[note].append(date)
+    for note, days in dates.items():
+        prefix = "" if len(days) == len(notes) else f"{named(days)}: "
+        yield note.model_copy(update={wording: prefix + getattr(note, wording)})
 
 
 def monday_of(date: dt.date | str) -> dt.date:
@@ -51,15 +65,21 @@ def typical_week(timetable: Timetable, choice: Mapping[str, Any]) -> tuple[dt.da
     return monday, Assumption(topic="week", text=text, option="--week-of")
 
 
-def days_to_plan(timetable: Timetable, monday: dt.date, choice: Mapping[str, Any], notices: Notices) -> list[SameDays]:
+def day_of(given: Given, date: dt.date, notices: Notices | None = None) -> ServiceDay:
+    leave_out = given.rules.on(date).trips.leave_out
+    return service_day(given.timetable, date, **given.choice, leave_out=leave_out, notices=notices)
+
+
+def days_to_plan(given: Given, monday: dt.date) -> list[SameDays]:
     """The week's dates with service, grouped; the most work first."""
-    groups: dict[bytes, list[dt.date]] = {}
+    timetable, choice, notices = given.timetable, given.choice, given.notices
+    groups: dict[tuple[bytes, str], list[dt.date]] = {}
     unusable = []
     for date in dates_from(monday):
         running = timetable.running(date)
         chosen = running & (timetable.excluded(running, **choice) == "")
         if timetable.has_service(date, **choice):
-            groups.setdefault(chosen.tobytes(), []).append(date)
+            groups.setdefault((chosen.tobytes(), given.rules.on(date).model_dump_json()), []).append(date)
         else:
             trips = timetable.trips[chosen]
             unusable += [f"{trip} on {date}: {why}" for trip, why in zip(trips.trip_id, trips.problem, strict=True)]
@@ -72,5 +92,5 @@ def days_to_plan(timetable: Timetable, monday: dt.date, choice: Mapping[str, Any
     first, last = timetable.period
     outside = [f"{date:%a} {date}" for date in dates_from(monday) if not first <= date <= last]
     notices.warn("outside_period", f"Days outside the feed's period, {first} to {last}, have no duties", outside)
-    days = [SameDays(tuple(dates), len(service_day(timetable, dates[0], **choice).trips)) for dates in groups.values()]
+    days = [SameDays(tuple(dates), len(day_of(given, dates[0]).trips)) for dates in groups.values()]
     return sorted(days, key=lambda same: -same.trips * len(same.dates))

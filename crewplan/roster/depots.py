@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from crewplan.common.notices import Assumption
-from crewplan.ingest import service_day
-from crewplan.network import Network, network_from_day
+from crewplan.network import Place
+from crewplan.network.from_day import layout_of_day
 from crewplan.network.geometry import straight_km, unit_vectors
 from crewplan.network.names import folded
+from crewplan.roster.days import day_of
 from crewplan.roster.record import Depot
 from crewplan.scheduling.inputs import Given
 
@@ -28,16 +29,13 @@ class WeekDepots:
 
 def week_depots(given: Given, busiest: dt.date) -> WeekDepots:
     """The depots are found once, on the day with the most work."""
-    day = service_day(given.timetable, busiest, **given.choice)
-    no_buses = given.rules.model_copy(update={"vehicles": given.rules.vehicles.model_copy(update={"blocks": "none"})})
-    network = network_from_day(day, no_buses, depots=given.depots, travel=given.travel)
-    depots = _depots_of(network)
-    assumed = tuple(each for each in network.assumptions if each.topic == "depot")
-    return WeekDepots(depots, tuple(depot.stop_ids[0] for depot in depots) if assumed else given.depots, assumed)
+    layout = layout_of_day(day_of(given, busiest), given.rules.on(busiest), depots=given.depots, travel=given.travel)
+    assumed = tuple(each for each in layout.assumptions if each.topic == "depot")
+    options = tuple(layout.labels[depot.place] for depot in layout.depots) if assumed else given.depots
+    return WeekDepots(_depots_at([layout.places[depot.place] for depot in layout.depots]), options, assumed)
 
 
-def _depots_of(network: Network) -> tuple[Depot, ...]:
-    places = [network.places[depot.place] for depot in network.depots]
+def _depots_at(places: Sequence[Place]) -> tuple[Depot, ...]:
     uses = Counter(place.name for place in places)
     return tuple(
         Depot(
@@ -51,7 +49,7 @@ def _depots_of(network: Network) -> tuple[Depot, ...]:
 
 
 def nearest(depots: Sequence[Depot], lat: float, lon: float) -> Depot:
-    return min(depots, key=lambda depot: _km(depot, lat, lon))
+    return min(depots, key=lambda depot: km_to(depot, lat, lon))
 
 
 def named(depots: Sequence[Depot], text: str) -> Depot | None:
@@ -63,9 +61,9 @@ def named(depots: Sequence[Depot], text: str) -> Depot | None:
     if position := _POSITION.fullmatch(text):
         lat, lon = map(float, position.groups())
         depot = nearest(depots, lat, lon)
-        return depot if _km(depot, lat, lon) <= SAME_DEPOT_KM else None
+        return depot if km_to(depot, lat, lon) <= SAME_DEPOT_KM else None
     return None
 
 
-def _km(depot: Depot, lat: float, lon: float) -> float:
+def km_to(depot: Depot, lat: float, lon: float) -> float:
     return float(straight_km(unit_vectors(depot.lat, depot.lon)[None], unit_vectors(lat, lon))[0])

@@ -12,6 +12,8 @@ from crewplan.roster.record import FORMAT, Plans, RosterRecord
 from crewplan.tabular.text import read_text
 
 ROSTER_FILE = "roster.json"
+ROSTER_RESULTS = (ROSTER_FILE, "roster.csv", "report.html", "bids.html", "roster.xlsx", "tods/")
+"""What every roster's folder holds, beside a folder for each day."""
 
 _compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 

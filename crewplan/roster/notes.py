@@ -1,43 +1,34 @@
 """What a roster says of how it and its days were made."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from crewplan import __version__
-from crewplan.common.notices import Assumption, Notice
+from crewplan.common.notices import Assumption
 from crewplan.plan.record import Run
-from crewplan.roster.days import named
+from crewplan.roster.days import by_days
 from crewplan.roster.record import Plans, RosterRecord
 from crewplan.roster.sharing import Timekeeper
+from crewplan.scheduling.inputs import Given
 
 
 def annotated(
-    record: RosterRecord, plans: Plans, clock: Timekeeper, assumed: Sequence[Assumption], warnings: Sequence[Notice]
+    record: RosterRecord, plans: Plans, clock: Timekeeper, assumed: Sequence[Assumption], given: Given
 ) -> RosterRecord:
     """With how the run ended, and the days' assumptions and warnings after the week's own."""
-    cut_short = any(run.stopped != "finished" for run in (record.run, *(plan.run for plan in plans.values())))
+    cut_short = clock.cut_short or record.run.stopped != "finished"
+    warnings = given.notices.all()
     run = Run(
         version=__version__,
         method=next(iter(plans.values())).run.method,
         seed=record.run.seed,
         seconds=clock.seconds,
+        compile_seconds=clock.compile_seconds,
         stopped="interrupted" if clock.deadline.cancelled.is_set() else "time limit" if cut_short else "finished",
     )
+    assumptions = {date: [each for each in plan.assumptions if each not in assumed] for date, plan in plans.items()}
+    doubts = {date: [each for each in plan.warnings if each not in warnings] for date, plan in plans.items()}
     notes = {
-        "assumptions": (*assumed, *_merged(plans, "assumptions", "text", assumed)),
-        "warnings": (*warnings, *_merged(plans, "warnings", "message", warnings)),
+        "assumptions": (*assumed, *by_days(assumptions, "text")),
+        "warnings": (*warnings, *by_days(doubts, "message")),
     }
-    return record.model_copy(update={"run": run, **notes})
-
-
-def _merged(plans: Plans, field: str, wording: str, said: Sequence[object]) -> Iterator[Any]:
-    """Each of the plans' assumptions or warnings once, and with its days unless it is of them all."""
-    dates = defaultdict(list)
-    for date, plan in plans.items():
-        for note in getattr(plan, field):
-            dates[note].append(date)
-    for note, days in dates.items():
-        if note not in said:
-            prefix = "" if len(days) == len(plans) else f"{named(days)}: "
-            yield note.model_copy(update={wording: prefix + getattr(note, wording)})
+    return record.model_copy(update={"run": run, "all_rules": given.rules if given.rules.days else None, **notes})

@@ -10,12 +10,17 @@ from dataclasses import dataclass, field
 from crewplan.common.deadline import Deadline
 from crewplan.plan.record import Milestone, PlanRecord
 from crewplan.roster.days import SameDays, named
+from crewplan.roster.packing import load_compiled_code
+from crewplan.scheduling.compiling import CompileClock, compile_search
+from crewplan.scheduling.supervisor import supervise
 
 PACKING_SHARE = 0.12
 MOST_PACKING_SECONDS = 60.0
 """Of a time limit, what is kept back for the packing. It also gets whatever the days leave."""
 WORTH_ANOTHER_GO = 1.25
 """A day is searched again only with this many times the seconds that it had."""
+STARVING_SHARE = 0.25
+"""Compiling is to blame for a starved day if it took this part of the time."""
 NO_TIME = 1e-3
 
 Progress = Callable[[Milestone], None]
@@ -30,6 +35,9 @@ class Timekeeper:
     deadline: Deadline
     progress: Progress | None
     began: float = field(default_factory=time.monotonic)
+    compile_seconds: float = 0
+    cut_short: bool = False
+    """A day's search did not finish."""
 
     @property
     def seconds(self) -> float:
@@ -46,6 +54,17 @@ class Timekeeper:
         """What it takes to check and save a week, with some to spare."""
         self.deadline = Deadline(self.deadline.at - 0.8 - 0.00055 * trips, self.deadline.cancelled)
 
+    def compile(self, with_search: bool) -> None:
+        """Before any day's clock starts, or the first would pay for all. The search's need not end within the limit."""
+        self.announce("loading the search")
+        with CompileClock() as compiling, self.cancelled_by_ctrl_c():
+            load_compiled_code()
+        if with_search and not self.deadline.passed and math.isfinite(self.deadline.at):
+            with compiling:
+                if supervise(compile_search, lambda: True, Deadline(self.deadline.share(0.8).at)) == "interrupted":
+                    self.deadline.cancelled.set()
+        self.compile_seconds = round(compiling.seconds, 2)
+
     def planned(self, days: Sequence[SameDays], plan_day: PlanDay) -> dict[SameDays, PlanRecord]:
         """`days` has the most work first. What a day leaves unused goes to later ones, then to those cut short."""
         kept_back = min(PACKING_SHARE * self.deadline.remaining, MOST_PACKING_SECONDS)
@@ -57,7 +76,17 @@ class Timekeeper:
             needed = max(WORTH_ANOTHER_GO * had[same], 1)
             if planning.remaining > needed:
                 records[same] = min(self._day(same, plan_day, max(limit, needed)), records[same], key=_rank)
-        return records
+        self.cut_short = any(record.run.stopped != "finished" for record in records.values())
+        return {same: self._with_cause(record) for same, record in records.items()}
+
+    def _with_cause(self, record: PlanRecord) -> PlanRecord:
+        if not record.run.starved or self.compile_seconds < STARVING_SHARE * self.seconds:
+            return record
+        spent = {
+            "compile_seconds": self.compile_seconds,
+            "seconds": round(self.compile_seconds + record.run.seconds, 2),
+        }
+        return record.model_copy(update={"run": record.run.model_copy(update={"starved": "compiling", **spent})})
 
     def _day(self, same: SameDays, plan_day: PlanDay, seconds: float) -> PlanRecord:
         limit = None if math.isinf(seconds) else max(seconds, NO_TIME)

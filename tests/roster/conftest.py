@@ -1,5 +1,6 @@
 import pytest
 
+from crewplan.api import build_roster as rostering
 from crewplan.api.build_roster import build_roster
 from tests.feeds import TinyFeed
 
@@ -32,3 +33,11 @@ def roster(feed, tmp_path_factory):
 @pytest.fixture(scope="session")
 def saved(roster, tmp_path_factory):
     return roster.save(tmp_path_factory.mktemp("roster") / "out")
+
+
+@pytest.fixture
+def builds(monkeypatch):
+    """The options of each day that is planned."""
+    calls, build = [], rostering.build
+    monkeypatch.setattr(rostering, "build", lambda feed, **options: calls.append(options) or build(feed, **options))
+    return calls

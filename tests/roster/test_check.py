@@ -5,14 +5,10 @@ import pytest
 from crewplan.roster.check import check_roster
 from crewplan.roster.record import WEEKDAYS, Driver
 from crewplan.rules.roster import RosterRules
-from tests.roster.weeks import AUTUMN, LONDON, MONDAY, SPRING, by_hand, duty, plans_of
+from tests.roster.weeks import AUTUMN, LONDON, MONDAY, SPRING, broken, by_hand, duty, plans_of
 
 FIVE_DAYS = plans_of(**{day: [duty("D1", 6, 15, paid=8.5, work=8, driving=7)] for day in WEEKDAYS[:5]})
 FULL_LINE = "D1 D1 D1 D1 D1"
-
-
-def broken(plans, *lines, timezone=LONDON, **fields):
-    return [fault.rule for fault in check_roster(by_hand(plans, *lines, **fields), plans, timezone)]
 
 
 @pytest.mark.parametrize(

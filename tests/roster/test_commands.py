@@ -67,7 +67,7 @@ def test_check_under_other_rules(saved, feed, tmp_path):
     [
         ('{"lines": [\n', "roster.json, line 2: not valid JSON"),
         ("[]", "is not a roster"),
-        ('{"format": 2, "lines": []}', "upgrade crewplan"),
+        ('{"format": 3, "lines": []}', "upgrade crewplan"),
         ('{"lines": [], "lines_lower_bound": 1}', "week_of: is missing"),
         ('{"lines": [], "lines_lower_bound": 1, "week_of": "2030-01-07"}', "has no day's plan beside it"),
     ],

@@ -73,10 +73,10 @@ def test_days_unavailable(read, text, weekdays, days):
         ("B,East,,", r"depot 'East' is not among this roster's depots \('North', 'South'\)"),
         ("B,,full,", "contract_hours 'full' is not a number of hours"),
         ("B,,2400,", "more than the 168 hours"),
-        ("B,,,06/01/2026", "unavailable '06/01/2026' is not understood"),
+        ("B,,,06/01/2026", "unavailable '06/01/2026' is ambiguous"),
         ("B,,,Sat Funday", "unavailable 'funday' is not understood"),
         ("B,,,2026-01-09..2026-01-06", "is not understood"),
-        ("B,,,2026-02-30", "is not understood"),
+        ("B,,,2026-02-30", "is not a date in the calendar"),
     ],
 )
 def test_a_bad_row_is_named(read, row, cause):
@@ -136,3 +136,19 @@ def test_in_a_cycle_a_driver_must_suit_every_line_but_a_date_counts_once():
     plans = plans_of(**{day: [(6, 14)] for day in WEEKDAYS})
     drivers = Driver(id="A", unavailable_weekdays=["Sun"]), Driver(id="B", unavailable_dates=[WEEK[6]])
     assert set(given(plans, *drivers, rotating=True)[1]) == {None, "B"}
+
+
+@pytest.mark.parametrize(
+    ("text", "weekdays", "days"),
+    [
+        ("8 Jan 2025", (), [8]),
+        ("Wednesday, January 8, 2025", (), [8]),
+        ("Wed 2025-01-08", ("Wed",), [8]),
+        ("Sun 8-Jan-25 to 9-Jan-25", ("Sun",), [8, 9]),
+        ("31/12/2024 - 6 Jan 2025", (), [6]),
+    ],
+)
+def test_dates_as_spreadsheets_write_them(text, weekdays, days):
+    table = pd.DataFrame({"driver_id": ["A"], "unavailable": [text]})
+    (driver,) = read_drivers(table, (), dates_from(dt.date(2025, 1, 6)))
+    assert (driver.unavailable_weekdays, [date.day for date in driver.unavailable_dates]) == (weekdays, days)

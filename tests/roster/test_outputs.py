@@ -21,7 +21,7 @@ def rows_of(file):
 
 def test_the_folder_and_roster_json(saved):
     days = [f"2026-01-{day:02}" for day in range(5, 12)]
-    files = ["report.html", "roster.csv", "roster.json", "roster.xlsx", "tods"]
+    files = ["bids.html", "report.html", "roster.csv", "roster.json", "roster.xlsx", "tods"]
     assert sorted(path.name for path in saved.glob("[!.]*")) == [*days[:6], *files]
     assert all((saved / day / "plan.xlsx").exists() for day in days[:6])
     content = json.loads((saved / "roster.json").read_text(encoding="utf-8"))

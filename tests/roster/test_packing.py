@@ -6,7 +6,7 @@ from crewplan.export.roster.view import RosterView
 from crewplan.roster.packing import bounds
 from crewplan.roster.packing.week import alone, week_of
 from crewplan.roster.record import WEEKDAYS
-from crewplan.roster.weekly import midnights, shift_of
+from crewplan.roster.weekly import midnights, shifts_of
 from crewplan.rules.roster import RosterRules
 from tests.roster.weeks import (
     AUTUMN,
@@ -14,6 +14,7 @@ from tests.roster.weeks import (
     MONDAY,
     SPRING,
     duty,
+    every_day,
     fewest_lines,
     monday_of,
     plans_of,
@@ -22,10 +23,6 @@ from tests.roster.weeks import (
     shortest_cycle,
     turns_of,
 )
-
-
-def every_day(*duties, days=WEEKDAYS):
-    return plans_of(**dict.fromkeys(days, duties))
 
 
 def counts(record):
@@ -48,15 +45,15 @@ def test_a_small_cycle_is_the_shortest_and_its_bound_holds(seed):
 @pytest.mark.parametrize("seed", range(200, 225))
 def test_bounds_hold_with_coarse_classes_and_pricing_cut_short(seed, monkeypatch):
     plans, rules = random_week(seed, 11)
-    week = week_of(list(map(shift_of, turns_of(plans))), rules, midnights(monday_of(plans), LONDON), False)
+    week = week_of(shifts_of(turns_of(plans)), rules, midnights(monday_of(plans), LONDON), False)
     fewest = fewest_lines(plans, rules)
-    grid, bound = bounds.settled(week, alone(week), 0, 0, Deadline())
+    grid, bound = bounds.settled(week, alone(week)[:, :7], 0, 0, Deadline())
     assert (len(grid), bound) == (fewest, fewest)
     assert sorted(grid[grid >= 0]) == list(range(11))
     monkeypatch.setattr(bounds, "CLASSES_A_DAY", 1 + seed % 2)
     monkeypatch.setattr(bounds, "STEPS_A_DUTY", 1 + seed % 5)
-    assert 0 < bounds.column_bound(week, alone(week), 0, Deadline()) <= fewest
-    assert bounds.settled(week, alone(week), 0, 0, Deadline())[1] <= fewest
+    assert 0 < bounds.column_bound(week, alone(week)[:, :7], 0, Deadline()) <= fewest
+    assert bounds.settled(week, alone(week)[:, :7], 0, 0, Deadline())[1] <= fewest
 
 
 def test_the_bound_sees_that_long_duties_do_not_pack():
@@ -98,7 +95,9 @@ def test_days_off_come_together_and_starts_stay_steady():
 
 
 def test_hours_are_even():
-    plans = every_day((6, 10), (6, 14), days=WEEKDAYS[:4])
+    plans = plans_of(
+        **{day: [(6 + at / 10, 10 + at / 10), (6 + at / 10, 14 + at / 10)] for at, day in enumerate(WEEKDAYS[:4])}
+    )
     assert [row.paid / 60 for row in RosterView(rostered(plans), plans).rows] == [24, 24]
 
 
@@ -128,7 +127,7 @@ def test_a_seed_repeats():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_with_no_time_the_roster_is_still_legal(seed, monkeypatch):
-    monkeypatch.setattr("crewplan.roster.packing.search.GRACE_SECONDS", 0)
+    monkeypatch.setattr("crewplan.roster.packing.sizing.GRACE_SECONDS", 0)
     plans, rules = random_week(seed, 80)
     record = rostered(plans, rules, rotating=seed % 2 == 1, deadline=Deadline.after(0))
     assert record.run.stopped == "time limit"

@@ -10,12 +10,13 @@ from crewplan.export.files import write_plan
 from crewplan.export.overview import scope_of
 from crewplan.export.page import render_page
 from crewplan.export.roster import overview
+from crewplan.export.roster.bids import bid_sheet
 from crewplan.export.roster.tables import day_table, driver_table, duty_table, line_table
 from crewplan.export.roster.view import RosterView, end_of, start_of
 from crewplan.export.table import Table
 from crewplan.export.tods import Assignment, write_tods
 from crewplan.export.wording import DAY, clock, hours
-from crewplan.export.workbook import workbook
+from crewplan.export.workbook import Letterhead, as_number, workbook
 from crewplan.roster.files import ROSTER_FILE, dumps
 
 
@@ -28,6 +29,7 @@ def write_roster(view: RosterView, folder: Path) -> None:
     (folder / ROSTER_FILE).write_text(dumps(view.record), encoding="utf-8", errors="replace", newline="\n")
     line_table(view).write_csv(folder / "roster.csv")
     (folder / "report.html").write_text(report_html(view), encoding="utf-8", errors="replace")
+    (folder / "bids.html").write_text(bid_sheet(view), encoding="utf-8", errors="replace")
     _write_workbook(view, folder / "roster.xlsx")
 
 
@@ -74,6 +76,7 @@ def report_html(view: RosterView) -> str:
         figures=overview.figures(view),
         alerts=overview.alerts(view),
         rules=overview.weekly_rules(view),
+        kinds=overview.kinds(view),
         axis=(first, last),
         percent=lambda time: round(100 * (time - first) / max(last - first, 1), 1),
         clock=clock,
@@ -86,27 +89,22 @@ def _write_workbook(view: RosterView, path: Path) -> None:
     about = (("Scope", scope_of(view.first_plan)), ("Search", overview.run_of(view)))
     assumed = [(each.topic.capitalize(), f"{each.text} To change: {each.option}") for each in record.assumptions]
     sections: list[tuple[str, list[Any]]] = [
-        ("Figures", [(label, _as_number(value), note) for label, value, note in overview.figures(view)]),
+        ("Figures", [(label, as_number(value), note) for label, value, note in overview.figures(view)]),
         *((alert.heading, [("", case) for case in alert.cases]) for alert in overview.alerts(view)),
+        *([("Kinds of line", overview.kinds(view))] if view.rules.kinds else []),
         ("Weekly rules", [("", rule) for rule in overview.weekly_rules(view)]),
         ("Assumptions", assumed),
-        ("Warnings", [(each.kind.replace("_", " ").capitalize(), str(each)) for each in record.warnings]),
+        ("Warnings", [(each.kind.replace("_", " ").capitalize(), str(each)) for each in view.warnings]),
         ("About", [fact for fact in about if fact[1]]),
     ]
-    with workbook(path) as sheets:
+    with workbook(path, Letterhead(view.first_plan.source.name, f"Week of {record.week_of}")) as sheets:
         sheets.add_facts("Summary", overview.title_of(view), sections)
-        sheets.add_table("Roster", _without_empty_columns(line_table(view, with_times=True)))
-        sheets.add_table("Duties", _without_empty_columns(duty_table(view)), grouped=True)
+        sheets.add_table("Roster", _filled(line_table(view, with_times=True)))
+        sheets.add_table("Duties", _filled(duty_table(view)), grouped=True)
         sheets.add_table("Days", day_table(view))
         if view.drivers:
-            sheets.add_table("Drivers", driver_table(view))
+            sheets.add_table("Drivers", _filled(driver_table(view)))
 
 
-def _without_empty_columns(table: Table) -> Table:
-    filled = [any(row[at] is not None for row in table.rows) for at in range(len(table.columns))]
-    return table.only([column.name for column, kept in zip(table.columns, filled, strict=True) if kept])
-
-
-def _as_number(figure: str) -> float | str:
-    digits = figure.replace(",", "")
-    return float(digits) if digits.replace(".", "").isdecimal() else figure
+def _filled(table: Table) -> Table:
+    return table.without_empty(*(column.name for column in table.columns))

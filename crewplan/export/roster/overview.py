@@ -1,9 +1,17 @@
 """What a manager asks first about a roster, worded once for the terminal, the report, the workbook and notebooks."""
 
+import datetime as dt
+from collections import defaultdict
+
+from crewplan.export.alerts import starvation
 from crewplan.export.overview import ENDINGS, Alert
 from crewplan.export.page import Figure
 from crewplan.export.roster.view import RosterView
-from crewplan.export.wording import counted, hours
+from crewplan.export.wording import counted, hours, money
+from crewplan.roster.days import named
+from crewplan.rules.roster import LineKind
+
+WEEKS_A_YEAR = 52
 
 
 def title_of(view: RosterView) -> str:
@@ -35,6 +43,8 @@ def figures(view: RosterView) -> list[Figure]:
             f"{platform / sum(paid):.1%}" if platform and sum(paid) else "–",
             "of paid time is in charge of a bus",
         ),
+        *_pay_figures(view),
+        Figure("Same run", f"{view.one_run_lines:,}", "lines keep one run on days that share a plan"),
         Figure("Single days off", f"{view.single_days_off:,}", "between two working days"),
         Figure(
             "Start range",
@@ -42,10 +52,60 @@ def figures(view: RosterView) -> list[Figure]:
             "from a line's earliest start to its latest, on average",
         ),
     ]
+    if changes := record.changes:
+        new = lines - len(changes.kept) - len(changes.changed)
+        others = f"{len(changes.changed):,} changed, {len(changes.dropped):,} dropped and {new:,} new"
+        shown.append(Figure("Lines kept", f"{len(changes.kept):,}", f"from the earlier roster; {others}"))
     if view.drivers:
         spare = f"{len(view.spare_drivers):,} of {counted(len(view.drivers), 'driver')} without a line"
         shown.append(Figure("Open lines", f"{len(view.open_rows):,}", spare))
     return shown
+
+
+def _pay_figures(view: RosterView) -> list[Figure]:
+    shown = []
+    if view.rules.has_weekly_pay:
+        for label, added in (
+            ("Weekly guarantee", [row.top_up for row in view.rows]),
+            ("Weekly overtime", [row.overtime for row in view.rows]),
+        ):
+            lines = counted(sum(minutes >= 0.5 for minutes in added), "line")
+            shown.append(Figure(label, f"{sum(added) / 60:,.1f}", f"of the paid hours, on {lines}"))
+    if view.rows and all(row.wages is not None for row in view.rows):
+        wages = sum(row.wages or 0 for row in view.rows)
+        year = f"a week; {money(WEEKS_A_YEAR * wages, view.currency)} in {WEEKS_A_YEAR} such weeks"
+        shown.append(Figure("Wages", money(wages, view.currency), year))
+    return shown
+
+
+def kinds(view: RosterView) -> list[tuple[str, int, str]]:
+    """Each kind of line with its count and mean paid time."""
+    paid = {name: [row.paid for row in view.rows if row.line.kind == name] for name in view.rules.kinds}
+    return [(name, len(own), hours(sum(own) / len(own)) if own else "–") for name, own in paid.items()]
+
+
+def awards(view: RosterView) -> list[tuple[int, str, str, str]]:
+    """Each driver's seniority, id and line, and which choice that was."""
+    lines = {line.driver: line.id for line in view.record.lines}
+    return [
+        (
+            driver.seniority or 0,
+            driver.id,
+            line or "none",
+            str(view.choice_of(driver, line) or "left over" * bool(line)),
+        )
+        for driver in view.record.drivers
+        for line in [lines.get(driver.id)]
+    ]
+
+
+def starved(view: RosterView) -> list[Alert]:
+    dates: dict[str, list[dt.date]] = defaultdict(list)
+    for date, plan in view.plans.items():
+        if plan.run.starved:
+            dates[starvation(plan)].append(date)
+    cases = [f"{named(days)}: {cause}" for cause, days in dates.items()]
+    return [Alert("Days whose search had too little time", cases)] if cases else []
 
 
 def breaches(view: RosterView) -> list[Alert]:
@@ -68,12 +128,13 @@ def breaches(view: RosterView) -> list[Alert]:
         Alert(f"{counted(len(unfit), 'duty fits', 'duties fit')} no legal line", unfit),
         Alert(f"{counted(len(illegal), 'duty breaks', 'duties break')} the daily rules", illegal),
         Alert("Limits that the days' plans do not keep", unmet),
+        Alert("Limits on kinds of line that this roster does not keep", list(view.record.unmet_limits)),
     ]
     return [alert for alert in found if alert.cases]
 
 
 def alerts(view: RosterView) -> list[Alert]:
-    return breaches(view) + gaps(view)
+    return breaches(view) + starved(view) + gaps(view)
 
 
 def gaps(view: RosterView) -> list[Alert]:
@@ -92,20 +153,42 @@ def gaps(view: RosterView) -> list[Alert]:
 
 
 def weekly_rules(view: RosterView) -> list[str]:
-    rules = view.record.rules or view.first_plan.rules.roster
+    rules = view.rules
+    span = dict.fromkeys(rules.any_seven_days, " in any seven days")
     times = (
-        ("At most {} paid", rules.max_paid),
-        ("At most {} of work", rules.max_work),
-        ("At most {} of driving", rules.max_driving),
-        ("At most {} of spread", rules.max_spread),
+        ("At most {} of work" + span.get("max_work", ""), rules.max_work),
+        ("At most {} of driving" + span.get("max_driving", ""), rules.max_driving),
+        ("At most {} of spread" + span.get("max_spread", ""), rules.max_spread),
         ("At least {} of rest between duties, also into next week", rules.min_rest),
         ("One rest of at least {} each week", rules.min_weekly_rest),
+        ("At most {} from one such rest to the next", rules.weekly_rest_within if rules.min_weekly_rest else None),
     )
-    stated = [f"At most {counted(rules.max_duties, 'duty', 'duties')} a week"]
+    stated = [f"{name}: {'; '.join(_terms(rules.terms(name)))}" for name in rules.kinds]
+    stated = stated or [text[0].upper() + text[1:] for text in _terms(rules.terms(None))]
     stated += [text.format(hours(limit)) for text, limit in times if limit is not None]
     if rules.max_days_in_row is not None:
         stated.append(f"At most {counted(rules.max_days_in_row, 'working day')} in a row")
+    if rules.keep_to_shift:
+        early, late, night = map(hours, (rules.early_from, rules.late_from, rules.night_from))
+        stated.append(f"Only early work (sign-on from {early}), late work (from {late}) or night work (from {night})")
     return stated
+
+
+def _terms(kind: LineKind) -> list[str]:
+    most, overtime = counted(kind.max_duties, "duty", "duties"), f"overtime at {kind.overtime_rate:g} times"
+    least = (
+        "at most " if not kind.min_duties else "" if kind.min_duties == kind.max_duties else f"{kind.min_duties} to "
+    )
+    times = (
+        ("at most {} paid", kind.max_paid),
+        ("duties of at least {}", kind.min_duty_paid or None),
+        ("duties of at most {}", kind.max_duty_paid),
+        ("{} guaranteed", kind.guarantee or None),
+        (overtime + " after {}", kind.overtime_after),
+    )
+    stated = [f"{least}{most} a week", *(text.format(hours(limit)) for text, limit in times if limit is not None)]
+    stated += [f"{overtime} after {counted(kind.overtime_after_days, 'day')}"] if kind.overtime_after_days else []
+    return stated + [f"only {' or '.join(kind.duty_types)} duties"] * bool(kind.duty_types)
 
 
 def run_of(view: RosterView) -> str:

@@ -15,13 +15,18 @@ def line_table(view: RosterView, *, with_times: bool = False) -> Table:
         *map(Column, ("line", "depot", "driver", "driver_name", *days)),
         Column("duties", "number"),
         *(Column(f"{name}_minutes", "minutes") for name in ("paid", "driving", "start_range")),
-        Column("breaches"),
+        *map(Column, ("breaches", "kind", "shift", "change")),
+        *(Column(f"weekly_{name}_minutes", "minutes") for name in ("guarantee", "overtime")),
+        Column("wages", "number"),
     ]
     rows = [
         (
             *(row.line.id, row.line.depot, row.line.driver, view.driver_name(row.line)),
             *(_with_times(duty) if with_times else duty and duty.id for duty in row.days),
             *(len(row.duties), row.paid, row.driving, row.start_range, "; ".join(row.line.breaches) or None),
+            *(row.line.kind, view.shift_of(row), view.fates.get(row.line.id)),
+            *((row.top_up, row.overtime) if view.rules.has_weekly_pay else (None, None)),
+            row.wages and round(row.wages, 2),
         )
         for row in view.rows
     ]
@@ -73,14 +78,19 @@ def driver_table(view: RosterView) -> Table:
         Column("contract_minutes", "minutes"),
         Column("line"),
         Column("paid_minutes", "minutes"),
+        Column("seniority", "number"),
+        Column("choices"),
+        Column("choice_awarded", "number"),
     ]
     given = {row.line.driver: (row.line.id, row.paid) for row in view.rows}
     rows = [
         (
             *(driver.id, driver.name, driver.depot),
             " ".join(map(str, (*driver.unavailable_weekdays, *driver.unavailable_dates))) or None,
-            *(driver.contract_minutes, *given.get(driver.id, (None, None))),
+            *(driver.contract_minutes, line, paid),
+            *(driver.seniority, " ".join(driver.choices) or None, view.choice_of(driver, line)),
         )
         for driver in view.record.drivers
+        for line, paid in [given.get(driver.id, (None, None))]
     ]
     return Table(columns, rows)

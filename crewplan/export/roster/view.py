@@ -1,13 +1,17 @@
 """What every export derives from a roster: each line's duties and hours, and why a line is open."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
+from crewplan.common.notices import Notice
+from crewplan.export.alerts import warnings_of
 from crewplan.export.wording import hours
 from crewplan.plan.record import DRIVING, Duty, PlanRecord
-from crewplan.roster.record import Driver, Line, Plans, RosterRecord
+from crewplan.roster.check import Turn, week_pay
+from crewplan.roster.days import by_days
+from crewplan.roster.record import WEEKDAYS, Driver, Line, Plans, RosterRecord, run_of
 
 
 def start_of(duty: Duty) -> int:
@@ -26,6 +30,11 @@ def paid_minutes(duty: Duty) -> float:
 class Row:
     line: Line
     days: list[Duty | None]
+    overtime: float
+    top_up: float
+    """The minutes that the weekly terms add to its duties' pay."""
+    hourly_rate: float | None
+    """For a line without duties."""
 
     @cached_property
     def duties(self) -> list[Duty]:
@@ -33,7 +42,21 @@ class Row:
 
     @cached_property
     def paid(self) -> float:
-        return sum(map(paid_minutes, self.duties))
+        return sum(map(paid_minutes, self.duties)) + self.overtime + self.top_up
+
+    @property
+    def wages(self) -> float | None:
+        """Weekly pay earns the mean hourly rate of the line's duties."""
+        pays = [duty.pay for duty in self.duties if duty.pay and duty.pay.wages is not None]
+        if len(pays) < len(self.duties):
+            return None
+        if paid := sum(pay.paid for pay in pays):
+            return self.paid * sum(pay.wages or 0 for pay in pays) / paid
+        return None if self.hourly_rate is None else self.paid * self.hourly_rate / 60
+
+    @property
+    def days_off(self) -> list[str]:
+        return [day for day, duty in zip(WEEKDAYS, self.days, strict=True) if duty is None]
 
     @property
     def driving(self) -> float:
@@ -53,9 +76,50 @@ class RosterView:
         self.first_plan = next(iter(self.plans.values()))
         self.drivers = {driver.id: driver for driver in record.drivers}
         duties = {(date, duty.id): duty for date, plan in plans.items() for duty in plan.duties if duty.events}
+        self.rules, self.currency = record.rules_with(self.plans), self.first_plan.rules.pay.currency
         self.rows = [
-            Row(line, [duties.get((date, line.days.get(date) or "")) for date in self.dates]) for line in record.lines
+            self._row(line, [duties.get((date, line.days.get(date) or "")) for date in self.dates])
+            for line in record.lines
         ]
+
+    def _row(self, line: Line, days: list[Duty | None]) -> Row:
+        turns = [Turn(date, duty) for date, duty in zip(self.dates, days, strict=True) if duty]
+        pay = week_pay(turns, self.rules.terms(line.kind))
+        return Row(line, days, pay.overtime / 60, pay.top_up / 60, self.first_plan.rules.pay.hourly_rate)
+
+    def shift_of(self, row: Row) -> str:
+        shifts = {self.rules.shift_at(start_of(duty)) for duty in row.duties}
+        return "mixed" if len(shifts) > 1 else next(iter(shifts), "week off")
+
+    @cached_property
+    def one_run_lines(self) -> int:
+        """Lines that work one run on all their days that share a plan."""
+        return sum(
+            max(Counter(plan for plan, _ in runs).values(), default=0) == 1
+            for row in self.rows
+            for days in [zip(self.dates, row.days, strict=True)]
+            for runs in [{(id(self.shared_plans[date]), run_of(duty)) for date, duty in days if duty}]
+        )
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        """The roster's own, and those that the days' exports add."""
+        added = {
+            date: [each for each in warnings_of(plan) if each not in plan.warnings] for date, plan in self.plans.items()
+        }
+        return [*self.record.warnings, *by_days(added, "message")]
+
+    @cached_property
+    def fates(self) -> dict[str, str]:
+        """With an earlier roster, whether each line is kept, changed or new."""
+        if (changes := self.record.changes) is None:
+            return {}
+        new = {line.id: "new" for line in self.record.lines}
+        return new | dict.fromkeys(changes.kept, "kept") | dict.fromkeys(changes.changed, "changed")
+
+    @property
+    def is_awarded(self) -> bool:
+        return any(driver.seniority for driver in self.record.drivers)
 
     @cached_property
     def single_days_off(self) -> int:
@@ -86,6 +150,11 @@ class RosterView:
     def open_rows(self) -> list[Row]:
         """The lines without a driver, if drivers were given."""
         return [row for row in self.rows if self.drivers and row.line.driver is None]
+
+    @staticmethod
+    def choice_of(driver: Driver, line: str | None) -> int | None:
+        """1 for the driver's first choice."""
+        return driver.choices.index(line) + 1 if line in driver.choices else None
 
     def driver_name(self, line: Line) -> str | None:
         return self.drivers[line.driver].name if line.driver in self.drivers else None

@@ -2,6 +2,6 @@
 
 from crewplan.roster.packing.search import Packing, load_compiled_code, pack
 from crewplan.roster.packing.staffing import Person
-from crewplan.roster.packing.week import OFF, Shift
+from crewplan.roster.packing.week import ANY, GONE, OFF, Midnights, Shift
 
-__all__ = ["OFF", "Packing", "Person", "Shift", "load_compiled_code", "pack"]
+__all__ = ["ANY", "GONE", "OFF", "Midnights", "Packing", "Person", "Shift", "load_compiled_code", "pack"]

@@ -1,4 +1,4 @@
-"""Numbers of lines that no legal roster of these duties can go below."""
+"""Numbers of lines that no legal roster of these duties can go below. Grids here have the days' columns only."""
 
 import math
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ def counting_bound(week: Week, max_days_in_row: int | None) -> int:
     by_hours = (week.duties[:, PAID:].sum(axis=0) / (week.caps + TOLERANCE)).max()
     by_days_off = 0 if max_days_in_row is None else len(week.duties) * (1 + 1 / max_days_in_row) / DAYS
     by_day = int(week.duties_by_day.max())
-    return max(by_day, fewest_by_patterns(week), _whole(by_hours), _whole(by_days_off), _most_at_once(week))
+    return max(by_day, fewest_by_patterns(week) or 0, _whole(by_hours), _whole(by_days_off), _most_at_once(week))
 
 
 def _whole(bound: float) -> int:
@@ -121,7 +121,7 @@ def _without_repeats(grid: Grid) -> Grid:
 
 def _priced(week: Week, needed: np.ndarray, known: Grid, to_beat: int, deadline: Deadline) -> Prices:
     """Column generation. It ends once the bound can gain no further whole line, or none above `to_beat`."""
-    pool = np.unique(np.vstack([known[(known != OFF).any(axis=1)], alone(week)]), axis=0)
+    pool = np.unique(np.vstack([known[(known != OFF).any(axis=1)], alone(week)[:, :DAYS]]), axis=0)
     needed = needed.astype(np.float64)
     best, total = np.zeros(len(needed)), 0.0
     for _ in range(MOST_ROUNDS):

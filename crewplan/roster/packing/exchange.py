@@ -8,8 +8,22 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from crewplan.common.deadline import Deadline
+from crewplan.roster.packing.kinds import LEGAL_FIRST, QUOTAS_FIRST, keeps_quotas, with_kinds
 from crewplan.roster.packing.scoring import exchange_scores, line_scores, link_scores, no_demands
-from crewplan.roster.packing.week import DAYS, EVERY_DAY, HOUR, OFF, PAID, Floats, Grid, Week, totals
+from crewplan.roster.packing.week import (
+    DAYS,
+    EARLIER,
+    EVERY_DAY,
+    HOUR,
+    OFF,
+    PAID,
+    Floats,
+    Grid,
+    Week,
+    days_off,
+    mean_starts,
+    totals,
+)
 
 ROWS_A_STEP = 64
 CUTS_A_STEP = 40
@@ -17,6 +31,9 @@ SMALL_CYCLE = 8
 """A shorter cycle has too few lines that are not neighbours, so it also tries plain swaps."""
 STEPS_TO_A_KICK = 60
 GUIDED_STEPS = 40
+STEPS_TO_NEW_KINDS = 20
+MOST_TIE = 1e7
+"""The discomfort above which it would no longer just break ties in excess."""
 MOST_POLISHING_STEPS = 30_000
 ILLEGAL = 1e13
 RUNS_OF_DAYS = [(run << first | run >> DAYS - first) & EVERY_DAY for run in (1, 3, 7) for first in range(DAYS)]
@@ -26,13 +43,20 @@ RUNS_OF_DAYS = [(run << first | run >> DAYS - first) & EVERY_DAY for run in (1, 
 class Exchange:
     week: Week
     random: np.random.Generator
+    quota_cost: int = LEGAL_FIRST
+
+    def with_kinds(self, grid: Grid, demands: Floats | None = None) -> Grid:
+        """Without quotas a line needs no kind yet, as it is judged by the one that suits it best."""
+        return with_kinds(self.week, grid, self.quota_cost, demands) if self.week.has_quotas else grid
 
     def repaired(self, grid: Grid, patience: int, deadline: Deadline) -> tuple[Grid, bool]:
         """The grid with the least excess found, and whether it is legal. `patience` counts steps without a gain."""
-        demands = no_demands(len(grid))
+        demands, grid = no_demands(len(grid)), self.with_kinds(grid)
+        if self.quota_cost == QUOTAS_FIRST and not keeps_quotas(self.week, grid):
+            return grid, False
         best, least, idle, guided = grid, np.inf, 0, True
         while True:
-            _, excess, _ = line_scores(self.week, grid, demands)
+            excess = line_scores(self.week, grid, demands).excess
             idle = 0 if excess.sum() < 0.99 * least else idle + 1
             if excess.sum() < least:
                 best, least = grid, excess.sum()
@@ -42,29 +66,32 @@ class Exchange:
             guided = guided and idle < GUIDED_STEPS
             if idle % STEPS_TO_A_KICK == STEPS_TO_A_KICK - 1:
                 grid = self._swapped(grid, excess)
+            elif self._tries_new_kinds():
+                grid = self.with_kinds(grid)
             elif self._tries_reordering(grid):
                 grid = self._reordered(grid, excess > 0, 1e4)
             elif self._tries_swap(grid):
                 trial = self._swapped(grid, excess)
-                grid = trial if line_scores(self.week, trial, demands)[1].sum() <= excess.sum() else grid
+                grid = trial if line_scores(self.week, trial, demands).excess.sum() <= excess.sum() else grid
             else:
                 rows, days = self._rows(len(grid), excess > 0), self._days()
                 cost, discomfort = exchange_scores(self.week, grid, demands, rows, days)
-                ties = discomfort * 1e-4 if guided else self.random.random(cost.shape)
+                ties = np.minimum(discomfort, MOST_TIE) * 1e-4 * (guided or len(self.week.earlier) > 0)
+                ties += 0 if guided else self.random.random(cost.shape)
                 grid = _dealt(grid, rows, days, cost + ties)
 
     def polished(self, grid: Grid, deadline: Deadline, demands: Floats | None = None) -> Grid:
         """A legal grid made more comfortable, until a round of steps gains next to nothing."""
         demands = no_demands(len(grid)) if demands is None else demands
         steps = 250 * (1 + len(grid) // ROWS_A_STEP)
-        discomfort = line_scores(self.week, grid, demands)[2]
+        discomfort = line_scores(self.week, grid, demands).discomfort
         for _ in range(max(MOST_POLISHING_STEPS // steps, 1)):
             before = discomfort.sum()
             for _ in range(steps):
                 if deadline.passed:
                     return grid
                 trial = self._polishing_step(grid, demands, discomfort)
-                _, excess, after = line_scores(self.week, trial, demands)
+                _, excess, after, *_ = line_scores(self.week, trial, demands)
                 if not excess.any() and after.sum() <= discomfort.sum() + 1e-6:
                     grid, discomfort = trial, after
             if before - discomfort.sum() < 0.05 * len(grid):
@@ -74,12 +101,23 @@ class Exchange:
     def _polishing_step(self, grid: Grid, demands: Floats, discomfort: Floats) -> Grid:
         if self._tries_swap(grid):
             return self._swapped(grid, discomfort)
+        if self._tries_new_kinds():
+            return self.with_kinds(grid, demands)
         urgent = discomfort > 4 * np.median(discomfort)
-        if self._tries_reordering(grid):
+        if self._tries_reordering(grid) and not len(self.week.earlier):
             return self._reordered(grid, urgent, ILLEGAL)
-        rows, days = self._rows(len(grid), urgent), self._days()
+        if len(grid) > ROWS_A_STEP and self.random.random() < 0.5:
+            # The days of one run lie on lines that start at about the same time.
+            starts = mean_starts(self.week, grid)
+            rows = self._rows(len(grid), urgent, abs(starts - self.random.choice(starts)))
+        else:
+            rows = self._rows(len(grid), urgent)
+        days = self._days()
         excess, cost = exchange_scores(self.week, grid, demands, rows, days)
         return _dealt(grid, rows, days, np.where(excess > 0, ILLEGAL, cost + 1e-2 * self.random.random(cost.shape)))
+
+    def _tries_new_kinds(self) -> bool:
+        return len(self.week.kinds) > 1 and self.week.has_quotas and self.random.random() * STEPS_TO_NEW_KINDS < 1
 
     def _tries_reordering(self, grid: Grid) -> bool:
         return self.week.rotating and len(grid) > 2 and self.random.random() < 0.3
@@ -105,12 +143,13 @@ class Exchange:
         rows = np.array([np.argmax(badness * self.random.random(len(grid))), self.random.integers(len(grid))])
         return _dealt(grid, rows, self._days(), np.eye(2))
 
-    def _rows(self, lines: int, urgent: np.ndarray) -> Grid:
+    def _rows(self, lines: int, urgent: np.ndarray, ranks: Floats | None = None) -> Grid:
         rows = np.arange(lines)
         if self.week.rotating:
             urgent = urgent | np.roll(urgent, 1)
             rows = (np.arange(0, max(lines - 1, 1), 2) + self.random.integers(lines)) % lines
-        return rows[np.argsort(self._ranks(urgent, ROWS_A_STEP)[rows])[:ROWS_A_STEP]]
+        ranks = self._ranks(urgent, ROWS_A_STEP) if ranks is None else ranks
+        return rows[np.argsort(ranks[rows])[:ROWS_A_STEP]]
 
     def _ranks(self, urgent: np.ndarray, wanted: int) -> Floats:
         """Random ranks by which urgent rows make up to half of those wanted."""
@@ -132,30 +171,40 @@ def _triples(count: int) -> Grid:
 def _dealt(grid: Grid, rows: Grid, days: int, cost: Floats) -> Grid:
     _, givers = linear_sum_assignment(cost)
     dealt = grid.copy()
-    dealt[rows] = np.where(days >> np.arange(DAYS) & 1, grid[rows[givers]], grid[rows])
+    dealt[rows] = np.where(days >> np.arange(grid.shape[1]) & 1, grid[rows[givers]], grid[rows])
     return dealt
 
 
 def with_more_lines(week: Week, grid: Grid, count: int) -> Grid:
     """Up to `count` of the worst lines each followed by a new one. Repeated, this ends in a legal grid."""
-    within, excess, _ = line_scores(week, grid, no_demands(len(grid)))
+    within, excess, *_ = line_scores(week, grid)
     worst = np.argsort(-excess, kind="stable")[: min(count, np.count_nonzero(excess))]
-    grid, added = grid.copy(), np.full((len(worst), DAYS), OFF, np.int64)
+    grid, added = grid.copy(), days_off(len(worst))
     for row, new in zip(worst, added, strict=True):
         if within[row] or not week.rotating:  # Else a week off mends the link.
-            day = np.flatnonzero(grid[row] != OFF)[-1]
+            day = np.flatnonzero(grid[row, :DAYS] != OFF)[-1]
             new[day], grid[row, day] = grid[row, day], OFF
     return np.insert(grid, worst + 1, added, axis=0)
 
 
 def with_fewer_lines(week: Week, grid: Grid, count: int, random: np.random.Generator) -> Grid:
-    """Without `count` light lines, whose duties go to the lightest that are off on those days."""
+    """Without `count` light lines, new ones before earlier ones."""
     for _ in range(count):
-        paid = totals(week, grid, PAID) + HOUR * random.random(len(grid))
-        row = paid.argmin()
-        line, grid, paid = grid[row], np.delete(grid, row, axis=0), np.delete(paid, row)
-        for day in np.flatnonzero(line != OFF):
-            taker = np.where(grid[:, day] == OFF, paid, np.inf).argmin()
-            grid[taker, day] = line[day]
-            paid[taker] += week.duties[line[day], PAID]
+        row = (_weights(week, grid, random) + 20 * HOUR * (grid[:, EARLIER] >= 0)).argmin()
+        line = grid[row, :DAYS]
+        grid = with_duties(week, np.delete(grid, row, axis=0), line[line != OFF], random)
     return grid
+
+
+def with_duties(week: Week, grid: Grid, duties: Grid, random: np.random.Generator) -> Grid:
+    """Each goes to the lightest line that is off on its day."""
+    grid, paid = grid.copy(), _weights(week, grid, random)
+    for duty, day in zip(duties, week.days[duties], strict=True):
+        taker = np.where(grid[:, day] == OFF, paid, np.inf).argmin()
+        grid[taker, day] = duty
+        paid[taker] += week.duties[duty, PAID]
+    return grid
+
+
+def _weights(week: Week, grid: Grid, random: np.random.Generator) -> Floats:
+    return totals(week, grid, PAID) + HOUR * random.random(len(grid))

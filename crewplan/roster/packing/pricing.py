@@ -6,7 +6,21 @@ import numpy as np
 
 from crewplan.common.jit import jit, lean
 from crewplan.roster.packing.scoring import link, outline
-from crewplan.roster.packing.week import AGAIN, DAY_OF, DAYS, END, OFF, PAID, START, TOLERANCE, Floats, Grid, Week
+from crewplan.roster.packing.week import (
+    AGAIN,
+    DAY_OF,
+    DAYS,
+    EARLIER,
+    END,
+    NO_DAYS,
+    OFF,
+    PAID,
+    START,
+    TOLERANCE,
+    Floats,
+    Grid,
+    Week,
+)
 
 BUDGET_STEPS = 600
 
@@ -70,8 +84,8 @@ def _fill_endings(week: Week, outlook: Outlook, prices: Floats, first: int, afte
 
 @lean
 def _is_possible(week: Week, line: Grid) -> bool:
-    drawn = outline(week, line, 0, 0, 0)
-    return drawn.excess == 0 and (week.rotating or link(week, drawn, drawn)[0] == 0)
+    drawn = outline(week, line, NO_DAYS, NO_DAYS, NO_DAYS)
+    return drawn.excess == 0 and (week.rotating or link(week, line, drawn, drawn)[0] == 0)
 
 
 @jit
@@ -83,7 +97,7 @@ def lines_above(
     Returns their number, and the most that a line it missed can be worth: it takes at most `steps` from a first duty.
     A line stays legal when it loses a duty, so only legal beginnings need be continued.
     """
-    line = np.full((1, DAYS), OFF, np.int64)
+    line = np.full((1, EARLIER + 1), OFF, np.int64)
     path, budgets, worths = np.zeros(DAYS + 1, np.int64), np.zeros(DAYS + 1, np.int64), np.zeros(DAYS + 1)
     rests = np.zeros(DAYS + 1, np.int64)
     after = np.empty((len(prices), DAYS, 2))

@@ -1,28 +1,42 @@
 """From one depot's duties to its lines: any legal roster, then fewer lines and a better bound, then comfort."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from crewplan.common.deadline import Deadline
-from crewplan.roster.packing.bounds import column_bound, counting_bound, settled
-from crewplan.roster.packing.exchange import Exchange, with_fewer_lines, with_more_lines
-from crewplan.roster.packing.patterns import first_grid
-from crewplan.roster.packing.scoring import excess_of, exchange_scores, link_scores, no_demands
+from crewplan.roster.packing import sizing
+from crewplan.roster.packing.bounds import counting_bound
+from crewplan.roster.packing.exchange import Exchange
+from crewplan.roster.packing.kinds import LEGAL_FIRST, shortfall, with_kinds
+from crewplan.roster.packing.scoring import exchange_scores, line_scores, link_scores, no_demands
 from crewplan.roster.packing.staffing import NOBODY, Person, staffed
-from crewplan.roster.packing.week import CLOCK, DAY, DAYS, OFF, Grid, Shift, Week, alone, totals, week_of
+from crewplan.roster.packing.week import (
+    ANY,
+    DAYS,
+    EARLIER,
+    GONE,
+    KIND,
+    OFF,
+    PAID,
+    PLAIN_MIDNIGHTS,
+    Grid,
+    Midnights,
+    Shift,
+    Week,
+    alone,
+    days_off,
+    mean_starts,
+    week_of,
+)
 from crewplan.rules.roster import RosterRules
-
-PLAIN_MIDNIGHTS = tuple(day * DAY for day in range(2 * DAYS))
-GRACE_SECONDS = 1.0
-"""What a packing may take even when time is up: its very first legal roster is a poor one."""
 
 
 @dataclass(frozen=True)
 class Packing:
     lines: Grid
-    """Positions in the given shifts, or OFF. In a rotating roster they are in the cycle's order."""
+    """A grid of positions in the given shifts. In a rotating roster it is in the cycle's order."""
     lower_bound: int
     people: tuple[int | None, ...]
     """For each line, its driver's position in the given people."""
@@ -35,80 +49,73 @@ def pack(
     shifts: Sequence[Shift],
     rules: RosterRules,
     *,
-    midnights: Sequence[float] = PLAIN_MIDNIGHTS,
+    midnights: Midnights = PLAIN_MIDNIGHTS,
     rotating: bool = False,
+    least_pay: bool = False,
     people: Sequence[Person] = (),
+    earlier: Sequence[Sequence[int]] = (),
+    change_price: float = 0,
     seed: int = 0,
     deadline: Deadline | None = None,
 ) -> Packing:
-    """Legal lines that hold each shift once. They are the same for a seed, unless the deadline cuts the search."""
+    """Legal lines that hold each shift once. They are the same for a seed, unless the deadline cuts the search.
+
+    With `least_pay`, weekly pay comes before the number of lines. Each of the `earlier` lines has seven positions in
+    `shifts`, OFF or GONE, and then its kind. Changing one costs `change_price` paid seconds.
+    """
     deadline = deadline or Deadline()
     if late := deadline.passed:
-        deadline = Deadline.after(GRACE_SECONDS)
+        deadline = Deadline.after(sizing.GRACE_SECONDS)
     whole = week_of(shifts, rules, midnights, rotating=False)
-    fits = excess_of(whole, alone(whole)) == 0
+    fits = line_scores(whole, alone(whole)).excess == 0
     kept, unfit = np.flatnonzero(fits), tuple(np.flatnonzero(~fits).tolist())
     if not len(kept):
-        return Packing(np.empty((0, DAYS), np.int64), 0, (), unfit)
+        return Packing(days_off(0), 0, (), unfit)
     week = week_of([shifts[at] for at in kept.tolist()], rules, midnights, rotating)
-    exchange = Exchange(week, np.random.default_rng(seed % 2**32))
-    counting = deadline.share(0.7)
-    grid, bound, cut_short = _fewest_lines(exchange, counting_bound(week, rules.max_days_in_row), seed, counting)
-    grid = exchange.polished(grid, deadline.share(0.5 if people else 1))
+    random, loose = np.random.default_rng(seed % 2**32), week.without_limits()
+    least_pay = least_pay and rules.has_weekly_pay
+    counting = deadline.share(0.4 if rules.kinds or earlier or least_pay else 0.7)
+    bound = counting_bound(loose, rules.max_days_in_row)
+    grid, bound, cut_short = sizing.fewest_lines(Exchange(loose, random), bound, seed, counting)
+    exchange, limits_bound = Exchange(week, random), bound
+    if rules.kinds:
+        exchange, grid, limits_bound = sizing.within_limits(exchange, grid, bound, deadline.share(0.6))
+    if earlier:
+        lines = _renumbered(np.array(earlier, np.int64), fits)
+        exchange = replace(exchange, week=exchange.week._replace(earlier=lines, change_price=float(change_price)))
+        grid = sizing.from_earlier(exchange, grid, bound, deadline.share(0.5))
+    resizes = least_pay or bool(earlier)
+    grid = exchange.polished(grid, deadline.share(0.5 if people or resizes else 1))
+    if resizes:
+        line_price = 0 if least_pay else week.duties[:, PAID].sum() / len(grid) + 1
+        grid = sizing.cheapest(exchange, grid, limits_bound, line_price, deadline.share(0.7 if people else 1))
+    week = exchange.week._replace(full_lines=False)
+    grid = with_kinds(week, sizing.without_idle_lines(week, grid), LEGAL_FIRST)
     grid, drivers = staffed(exchange, grid, people, deadline)
     order = _reading_order(week, grid)
     names = tuple(None if person == NOBODY else person for person in drivers[order].tolist())
-    lines = np.where(grid == OFF, OFF, kept[grid])[order]
-    return Packing(lines, bound, names, unfit, late or cut_short or deadline.passed)
+    bound = bound if shortfall(week, grid) else limits_bound
+    grid[:, :DAYS] = np.where(grid[:, :DAYS] == OFF, OFF, kept[grid[:, :DAYS]])
+    return Packing(grid[order], bound, names, unfit, late or cut_short or deadline.passed)
 
 
-def _fewest_lines(exchange: Exchange, bound: int, seed: int, deadline: Deadline) -> tuple[Grid, int, bool]:
-    week = exchange.week
-    grid = _first_legal(exchange, bound, deadline)
-    grid = _reduced(exchange, grid, bound, 150, deadline)
-    bounding = deadline.share(0.5)
-    bound = column_bound(week, grid, bound, bounding)
-    cut_short = bounding.passed
-    grid = _reduced(exchange, grid, bound, min(20 * len(week.duties), 2000), deadline)
-    if len(grid) > bound and not deadline.passed:
-        grid, bound = settled(week, grid, bound, seed, deadline)
-    return grid, bound, cut_short or deadline.passed
-
-
-def _first_legal(exchange: Exchange, bound: int, deadline: Deadline) -> Grid:
-    grid, more = first_grid(exchange.week, bound), 1 + bound // 100
-    hurry = None
-    while True:
-        if deadline.passed and hurry is None:
-            hurry = Deadline.after(GRACE_SECONDS)
-        grid, legal = exchange.repaired(grid, 100, (hurry or deadline).share(0.5))
-        if legal:
-            return grid if exchange.week.rotating else grid[(grid != OFF).any(axis=1)]
-        grid, more = with_more_lines(exchange.week, grid, more), 2 * more
-
-
-def _reduced(exchange: Exchange, grid: Grid, bound: int, patience: int, deadline: Deadline) -> Grid:
-    """Take lines away for as long as the rest can be made legal again."""
-    step = len(grid)
-    while (step := min(step, (len(grid) - bound + 1) // 2)) > 0 and not deadline.passed:
-        fewer = with_fewer_lines(exchange.week, grid, step, exchange.random)
-        fewer, legal = exchange.repaired(fewer, patience if step == 1 else min(patience, 300), deadline)
-        grid, step = (fewer, step) if legal else (grid, step // 2)
-    return grid
+def _renumbered(earlier: Grid, fits: np.ndarray) -> Grid:
+    """With positions among the shifts that fit a line."""
+    cells = earlier[:, :DAYS]
+    cells[cells >= 0] = np.where(fits, np.cumsum(fits) - 1, GONE)[cells[cells >= 0]]
+    return earlier
 
 
 def _reading_order(week: Week, grid: Grid) -> Grid:
-    """From early lines to late ones. A cycle keeps its order, and begins with its earliest line."""
-    duties = (grid != OFF).sum(axis=1)
-    mean_start = np.where(duties, totals(week, grid, CLOCK) / np.maximum(duties, 1), np.inf)
-    if week.rotating:
-        return np.roll(np.arange(len(grid)), -int(mean_start.argmin()))
-    return np.argsort(mean_start, kind="stable")
+    """Earlier lines as they were, then by kind from early to late. A cycle keeps its order, from the first of these."""
+    earlier = np.where(grid[:, EARLIER] == ANY, len(week.earlier), grid[:, EARLIER])
+    order = np.lexsort((mean_starts(week, grid), grid[:, KIND], earlier))
+    return np.roll(np.arange(len(grid)), -int(order[0])) if week.rotating else order
 
 
 def load_compiled_code() -> None:
     """Compile now what every packing needs, if it is not cached, so that this is not left to the last seconds."""
     week = week_of([Shift(0, 0, 1, 1, 1, 1)], RosterRules(), PLAIN_MIDNIGHTS, rotating=False)
-    excess_of(week, alone(week))
+    line_scores(week, alone(week))
     exchange_scores(week, alone(week), no_demands(1), np.zeros(1, np.int64), 1)
     link_scores(week, alone(week), np.zeros(1, np.int64))

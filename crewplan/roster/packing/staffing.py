@@ -8,12 +8,13 @@ from scipy.optimize import linear_sum_assignment
 
 from crewplan.common.deadline import Deadline
 from crewplan.roster.packing.exchange import Exchange
-from crewplan.roster.packing.scoring import no_demands
-from crewplan.roster.packing.week import DAY, DAYS, HOUR, PAID, TOLERANCE, Floats, Grid, Week, patterns_of, totals
+from crewplan.roster.packing.scoring import line_scores, no_demands
+from crewplan.roster.packing.week import DAY, DAYS, EARLIER, HOUR, TOLERANCE, Floats, Grid, Week, patterns_of
 
 NOBODY = -1
 RESHAPINGS = 3
-CANNOT = 1e9
+CANNOT = 1e11
+MOVED = 1e6
 TAKEN_LAST = 1e5
 
 
@@ -27,6 +28,8 @@ class Person:
     """The pattern of further days on which they do not work in this week."""
     shared: bool = False
     """They could serve another depot too, so they are taken last."""
+    earlier: int | None = None
+    """The earlier line that was theirs."""
 
 
 def staffed(exchange: Exchange, grid: Grid, people: Sequence[Person], deadline: Deadline) -> tuple[Grid, Grid]:
@@ -59,9 +62,9 @@ def _by_row(demands: Floats, drivers: Grid) -> Floats:
 def _matched(week: Week, grid: Grid, people: Sequence[Person], demands: Floats) -> tuple[Grid, Grid]:
     """For each line the person who comes closest, and the same without those who cannot work it.
 
-    The most lines are given, and then with the fewest contract hours unused.
+    The most lines are given, then to their earlier drivers, and then with the fewest contract hours unused.
     """
-    patterns, paid = patterns_of(grid)[:, None], totals(week, grid, PAID)[:, None]
+    patterns, paid = patterns_of(grid)[:, None], line_scores(week, grid).paid[:, None]
     clashes = patterns & demands[:, 0].astype(np.int64)
     if week.rotating:  # Everyone comes to every line.
         clashes |= np.bitwise_or.reduce(patterns) & np.array([person.never for person in people])
@@ -69,6 +72,7 @@ def _matched(week: Week, grid: Grid, people: Sequence[Person], demands: Floats) 
     distance = over / HOUR + 8 * sum(clashes >> day & 1 for day in range(DAYS))
     unused = (np.minimum(demands[:, 1], DAYS * DAY) - paid) / HOUR
     waste = unused**2 + TAKEN_LAST * np.array([person.shared for person in people])
+    waste += MOVED * (grid[:, EARLIER, None] != np.array([np.nan if p.earlier is None else p.earlier for p in people]))
     lines, persons = linear_sum_assignment(np.where(distance > 0, CANNOT + 100 * distance, waste))
     closest, able = np.full((2, len(grid)), NOBODY)
     closest[lines] = persons
