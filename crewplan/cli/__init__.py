@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from crewplan import __version__
+from crewplan.cli.award import award
 from crewplan.cli.batch import batch
 from crewplan.cli.build import build
 from crewplan.cli.check import check
@@ -39,6 +40,7 @@ def _options(
 
 app.command()(build)
 app.command()(roster)
+app.command()(award)
 app.command()(check)
 app.command()(compare)
 app.command()(inspect)
