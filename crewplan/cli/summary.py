@@ -16,7 +16,9 @@ def summary_lines(record: PlanRecord) -> list[str]:
     record = itemised(record)
     summary, run, km = record.summary, record.run, overview.distance(record)
     ratio = (
-        f"; pay-to-platform {summary.paid_minutes / summary.platform_minutes:.2f}" if summary.platform_minutes else ""
+        f", for {platform / 60:,.1f} platform hours; pay-to-platform {summary.paid_minutes / platform:.2f}"
+        if (platform := summary.platform_minutes)
+        else ""
     )
     cost = f"{summary.cost:,.0f} {bounds.cost_unit(record)}".strip()
     rows = {

@@ -96,7 +96,7 @@ def warnings_of(record: PlanRecord) -> list[Notice]:
         for each in buses_alone(record)
         if each.end - each.start >= 60 * LONG_ALONE_MINUTES
     ]
-    message = f"Buses are left alone away from a depot for {LONG_ALONE_MINUTES} minutes or more; see vehicles.attended"
+    message = f"Buses are left alone for {LONG_ALONE_MINUTES} minutes or more, which vehicles.attended would forbid"
     alone = Notice(kind="bus_left_alone", message=message, count=len(cases), examples=tuple(cases[:EXAMPLES_KEPT]))
     return [*record.warnings, *[alone] * bool(cases)]
 

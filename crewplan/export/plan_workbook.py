@@ -39,7 +39,7 @@ def write_workbook(path: Path, view: PlanView, duties: Table, events: Table, run
     with workbook(path, letterhead) as sheets:
         sheets.add_facts("Summary", overview.title_of(record), _summary(record))
         for each in postings:
-            sheets.add_posting(each.name, each.table, each.note)
+            sheets.add_posting(each.name, each.table, *each.notes)
         sheets.add_table("Runs", runs, grouped=True, faint="planned_trips")
         sheets.add_table("Duties", duties.without_empty(*OPTIONAL_DUTY_COLUMNS))
         sheets.add_table("Events", events, grouped=True)

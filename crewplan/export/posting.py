@@ -1,7 +1,9 @@
 """The sheets that a depot pins up. The report and the workbook both show these."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from crewplan.export.changes import RunChange
@@ -11,6 +13,7 @@ from crewplan.export.wording import clock, hours
 from crewplan.plan.record import Duty, Pay
 
 PAY_COLUMNS = ("spread", "platform", "report", "travel", "waiting", "guarantee", "overtime", "premium", "paid")
+LONGEST_NAME = 9
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,7 @@ class Posting:
     table: Table
     duties: Sequence[Sequence[str]]
     """For each row, the duties that it concerns."""
-    note: str = ""
+    notes: Sequence[str] = ()
 
 
 def run_guide(view: PlanView) -> Posting:
@@ -38,48 +41,55 @@ def run_guide(view: PlanView) -> Posting:
         ),
         *(Column("sign_off", "clock"), Column("breaks")),
         *(Column(name, "minutes", summed=True) for name in PAY_COLUMNS),
-        *(Column("km", "number", summed=True), Column("wages", "number", summed=True), Column("note")),
+        *(Column("km", "number", summed=True), Column("note")),
     )
     runs = [(duty, pieces) for duty, pieces in zip(view.record.duties, view.pieces, strict=True) if duty.events]
-    rows = [(duty.id, row) for duty, pieces in runs for row in _guide_rows(view, duty, pieces)]
-    table = Table(columns, [row for _, row in rows]).without_empty("type", "depot", "km", "wages", "note")
-    note = (
+    places = {
+        end for _, pieces in runs for piece in pieces for end in (piece.opening.origin, piece.closing.destination)
+    }
+    depots = {duty.depot for duty, _ in runs if duty.depot} if len(view.depots) > 1 else set()
+    codes = _codes(sorted({view.place(place) for place in places | depots}))
+    rows = [(duty.id, row) for duty, pieces in runs for row in _guide_rows(view, duty, pieces, codes)]
+    table = Table(columns, [row for _, row in rows]).without_empty("type", "depot", "routes", "km", "note")
+    notes = [
         "Paid is the sum of platform (in charge of a bus), report (sign-on, sign-off and other work), travel, waiting "
         "(paid breaks and waits), guarantee (the top-up), overtime (the extra on top of the time) and premium (for "
         "spread and night work)."
-    )
+    ]
     pays = [duty.pay for duty in view.record.duties if duty.pay]
     if pays and (idle := view.record.summary.platform_minutes - sum(pay.platform or 0 for pay in pays)) >= 1:
-        note += f" In the whole plan, buses also stand for {hours(idle)} between drivers and during breaks."
-    return Posting("Run guide", table, [(name,) for name, _ in rows], note)
+        notes.append(
+            f"The plan's platform time has {hours(idle)} more, in which buses stand between drivers or in breaks."
+        )
+    if key := sorted(f"{code} = {name}" for name, code in codes.items() if code != name):
+        notes.append(f"Places: {'; '.join(key)}.")
+    return Posting("Run guide", table, [(name,) for name, _ in rows], notes)
 
 
-def _guide_rows(view: PlanView, duty: Duty, pieces: list[Piece]) -> Iterator[tuple[Any, ...]]:
+def _codes(names: Iterable[str]) -> dict[str, str]:
+    """A guide has no room for long names, so it has codes and a key, as on any depot's wall."""
+    codes = {name: name for name in names}
+    taken = set(codes)
+    for name in (name for name in codes if len(name) > LONGEST_NAME):
+        first, *rest = re.findall(r"\w+", re.sub(r"^The ", "", name).upper()) or ["P"]
+        stem = first[:4] + (f"-{rest[0][0]}" if rest else "")
+        codes[name] = next(code for number in count() if (code := f"{stem}{number + 1 if number else ''}") not in taken)
+        taken.add(codes[name])
+    return codes
+
+
+def _guide_rows(view: PlanView, duty: Duty, pieces: list[Piece], codes: dict[str, str]) -> Iterator[tuple[Any, ...]]:
+    def piece_cells(piece: Piece) -> tuple[Any, ...]:
+        origin, destination = (codes[view.place(end)] for end in (piece.opening.origin, piece.closing.destination))
+        return piece.opening.block, ", ".join(routes_in(piece.events)), piece.start, origin, piece.end, destination
+
     breaks = ", ".join(f"{clock(e.start)}–{clock(e.end)}" for e in duty.events if e.kind == "break")
     notes = ", ".join(["Breaks a rule"] * bool(duty.breaches) + ["Locked"] * duty.locked)
-    km, pay = kilometres(duty.events), duty.pay
-    before = (duty.id, duty.type, view.depot(duty) if len(view.depots) > 1 else None, duty.events[0].start)
-    after = (
-        duty.events[-1].end,
-        breaks,
-        *_pay_items(pay),
-        km and round(km, 1),
-        pay and pay.wages and round(pay.wages, 2),
-        notes,
-    )
-    work: list[tuple[Any, ...]] = [
-        (
-            p.opening.block,
-            ", ".join(routes_in(p.events)),
-            p.start,
-            view.origin(p.opening),
-            p.end,
-            view.destination(p.closing),
-        )
-        for p in pieces
-    ]
-    yield *before, *(work[0] if work else (None,) * 6), *after
-    yield from ((*(None,) * len(before), *cells, *(None,) * len(after)) for cells in work[1:])
+    km, depot = kilometres(duty.events), codes.get(view.depot(duty) or "") if len(view.depots) > 1 else None
+    before = (duty.id, duty.type, depot, duty.events[0].start)
+    after = (duty.events[-1].end, breaks, *_pay_items(duty.pay), km and round(km, 1), notes)
+    yield *before, *(piece_cells(pieces[0]) if pieces else (None,) * 6), *after
+    yield from ((*(None,) * len(before), *piece_cells(piece), *(None,) * len(after)) for piece in pieces[1:])
 
 
 def _pay_items(pay: Pay | None) -> tuple[float | None, ...]:
@@ -119,7 +129,9 @@ def pull_outs(view: PlanView) -> Posting:
     ends = {place for outing in outings for place in (outing.drives[0].origin, outing.drives[-1].destination)}
     note = f"Every bus leaves from and returns to {view.place(min(ends))}." if len(ends) == 1 else ""
     shown = [column.name for column in table.columns if not (note and column.name in ("from", "to"))]
-    return Posting("Pull-outs", table.only(shown), [sorted(set(outing.duties)) for outing in outings], note)
+    return Posting(
+        "Pull-outs", table.only(shown), [sorted(set(outing.duties)) for outing in outings], [note] if note else []
+    )
 
 
 def relief_list(view: PlanView) -> Posting:

@@ -1,6 +1,7 @@
 """Formatted workbooks, in which text is never read as a formula, a link or a number."""
 
 import io
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +12,9 @@ from crewplan.export.table import Column, Table
 from crewplan.export.wording import DAY, clock
 
 INK, RED, RULE = "#17365d", "#a4262c", "#808080"
-WIDEST, WIDEST_POSTED = 44, 30
+HEADING = {"bold": True, "font_color": "white", "bg_color": INK}
+WIDEST, WIDEST_OF_MANY, MANY_COLUMNS = 44, 20, 16
+LINE = 15
 ROWS_MEASURED = 400
 NOTE_WIDTH = 90
 LETTER, A4 = 1, 9
@@ -53,18 +56,14 @@ class Sheets:
         wrapped = self._format(text_wrap=True, valign="top", align="left")
         row = 1
         for heading, facts in (section for section in sections if section[1]):
-            sheet.merge_range(
-                row + 1, 0, row + 1, 2, "", underlined := self._format(bold=True, font_color=INK, bottom=1)
-            )
-            sheet.write_string(row + 1, 0, _plain(heading), underlined)
+            self._write_across(sheet, row + 1, (0, 2), heading, NOTE_WIDTH, bold=True, font_color=INK, bottom=1)
             row += 2
             for fact in facts:
-                if len(fact) == 2:
-                    sheet.merge_range(row, 1, row, 2, "", wrapped)
-                    sheet.set_row(row, 15 * (1 + _width(str(fact[1])) // NOTE_WIDTH))
                 for column, cell in enumerate(fact):
                     if isinstance(cell, int | float):
                         sheet.write_number(row, column, cell, wrapped)
+                    elif (column, len(fact)) == (1, 2):
+                        self._write_across(sheet, row, (1, 2), str(cell), NOTE_WIDTH)
                     else:
                         sheet.write_string(row, column, _plain(str(cell)), wrapped)
                 row += 1
@@ -74,100 +73,99 @@ class Sheets:
 
         A last column named `faint` is for programs: it is grey and narrow, and is not printed.
         """
-        sheet = self._table(name, table, posted=False)
-        last = len(table.rows), len(table.columns) - 1
-        sheet.autofilter(0, 0, *last)
-        if table.columns[-1].name == faint:
-            sheet.set_column(last[1], last[1], 16, self._format(font_color=RULE, align="fill"))
-        sheet.print_area(0, 0, last[0], last[1] - (table.columns[-1].name == faint))
-        if grouped:
-            self._rule_lines(sheet, table, "=$A2<>$A1")
+        sheet, rows, last = self._headed(name, table), len(table.rows), len(table.columns) - 1
+        for position, column in enumerate(table.columns):
+            width = self._fill(sheet, position, column, [row[position] for row in table.rows])
+            sheet.set_column(position, position, min(max(width, 10, _width(column.title) + 4), WIDEST))
+        if is_faint := table.columns[last].name == faint:
+            sheet.set_column(last, last, 16, self._format(font_color=RULE, align="fill"))
+        sheet.autofilter(0, 0, rows, last)
+        sheet.print_area(0, 0, rows, last - is_faint)
+        if grouped and rows:
+            self._where(sheet, (1, 0, rows, last), "=$A2<>$A1", top=1, top_color=RULE)
 
-    def add_posting(self, name: str, table: Table, note: str = "") -> None:
-        """To print: narrow columns, totals and a note. A row whose first cell is empty goes on with the one above."""
-        totals = table.totals()
+    def add_posting(self, name: str, table: Table, *notes: str) -> None:
+        """To print: narrow columns, totals and notes. A row whose first cell is empty goes on with the one above."""
         summed = bool(table.rows) and any(column.summed for column in table.columns)
-        sheet = self._table(name, Table(table.columns, [*table.rows, *[totals] * summed]), posted=True)
-        row, last = len(table.rows) + summed, len(table.columns) - 1
+        rows, last = [*table.rows, *[table.totals()] * summed], len(table.columns) - 1
+        sheet, widest = self._headed(name, table), WIDEST if last < MANY_COLUMNS else WIDEST_OF_MANY
+        lines, page_width = [1] * len(rows), 0
+        for position, column in enumerate(table.columns):
+            cells, is_text = [row[position] for row in rows], column.kind == "text"
+            side = {"align": "left", "indent": min(position, 1)} if is_text else {"align": "right"}
+            sheet.write_string(0, position, _plain(column.title), self._format(**HEADING, **side))
+            width = self._fill(
+                sheet, position, column, cells, valign="top", text_wrap=is_text, bold=not position, **side
+            )
+            width = min(max(width, _width(column.title) + 2), widest)
+            sheet.set_column(position, position, width)
+            page_width += width
+            if is_text:
+                lines = [max(most, _lines(cell or "", width - 2)) for most, cell in zip(lines, cells, strict=True)]
+        for row, count in enumerate(lines, 1):
+            sheet.set_row(row, LINE * count + 2)
         sheet.hide_gridlines(2)
-        self._rule_lines(sheet, table, '=$A2<>""')
+        if table.rows:
+            self._where(sheet, (1, 0, len(table.rows), last), '=$A2<>""', top=1, top_color=RULE)
         if summed:
-            sheet.write_string(row, 0, "Total")
-            style = self._book.add_format({"bold": True, "top": 1, "bg_color": "#e9ecf0"})
-            sheet.conditional_format(row, 0, row, last, {"type": "formula", "criteria": "=TRUE", "format": style})
-        if note:
-            row += 2
-            sheet.merge_range(row, 0, row, last, "", wrapped := self._format(text_wrap=True, valign="top", italic=True))
-            sheet.write_string(row, 0, _plain(note), wrapped)
-            sheet.set_row(row, 45)
-        sheet.print_area(0, 0, row, last)
+            sheet.write_string(len(rows), 0, "Total", self._format(valign="top"))
+            self._where(sheet, (len(rows), 0, len(rows), last), "=TRUE", bold=True, top=1, bg_color="#e9ecf0")
+        # In parts, since a row cannot be higher than 409 points or go on over a page.
+        parts = [part for note in notes for part in textwrap.wrap(note, 8 * page_width)]
+        for row, part in enumerate(parts, len(rows) + 2):
+            self._write_across(sheet, row, (0, last), part, page_width, italic=True)
+        sheet.print_area(0, 0, len(rows) + 1 + len(parts), last)
 
-    def _table(self, name: str, table: Table, *, posted: bool) -> Any:
+    def _headed(self, name: str, table: Table) -> Any:
         sheet = self._sheet(name)
         for position, column in enumerate(table.columns):
-            side = "right" if posted and column.kind not in ("text", "date") else "left"
-            heading = self._format(
-                bold=True,
-                font_color="white",
-                bg_color=INK,
-                align=side,
-                indent=int(posted and side == "left" and position > 0),
-            )
-            sheet.write_string(0, position, _plain(column.title), heading)
-            width = self._fill(sheet, position, column, [row[position] for row in table.rows], posted)
-            width = max(width, _width(column.title) + (2 if posted else 4))
-            sheet.set_column(position, position, min(width, WIDEST_POSTED if posted else WIDEST))
+            sheet.write_string(0, position, _plain(column.title), self._format(**HEADING))
         if warning := self._letterhead.warning:
             sheet.write_string(0, len(table.columns) + 1, warning, self._format(bold=True, font_color=RED))
         sheet.freeze_panes(1, 1)
         sheet.repeat_rows(0)
         return sheet
 
-    def _rule_lines(self, sheet: Any, table: Table, where: str) -> None:
-        if table.rows:
-            rule = {
-                "type": "formula",
-                "criteria": where,
-                "format": self._book.add_format({"top": 1, "top_color": RULE}),
-            }
-            sheet.conditional_format(1, 0, len(table.rows), len(table.columns) - 1, rule)
+    def _write_across(
+        self, sheet: Any, row: int, columns: tuple[int, int], text: str, width: int, **style: Any
+    ) -> None:
+        wrapped = self._format(text_wrap=True, valign="top", **style)
+        sheet.merge_range(row, columns[0], row, columns[1], "", wrapped)
+        sheet.write_string(row, columns[0], _plain(text), wrapped)
+        sheet.set_row(row, LINE * _lines(text, width))
 
-    def _fill(self, sheet: Any, position: int, column: Column, cells: list[Any], posted: bool) -> int:
+    def _where(self, sheet: Any, cells: tuple[int, int, int, int], holds: str, **style: Any) -> None:
+        sheet.conditional_format(*cells, {"type": "formula", "criteria": holds, "format": self._book.add_format(style)})
+
+    def _fill(self, sheet: Any, position: int, column: Column, cells: list[Any], **style: Any) -> int:
         """Returns the width that the cells need."""
         filled = [(row, cell) for row, cell in enumerate(cells, 1) if cell is not None and cell != ""]
-        common = {"valign": "top"} if posted else {}
         if column.kind == "text":
-            style = (
-                self._format(**common, text_wrap=True, indent=min(position, 1), bold=position == 0) if posted else None
-            )
+            shown = self._format(**style) if style else None
             for row, cell in filled:
-                sheet.write_string(row, position, _plain(cell), style)
+                sheet.write_string(row, position, _plain(cell), shown)
             return max((_width(cell) for _, cell in filled[:: len(filled) // ROWS_MEASURED + 1]), default=0) + 3
         if column.kind == "number":
-            decimals = (
-                max((len(f"{cell:.2f}".rstrip("0").partition(".")[2]) for _, cell in filled), default=0)
-                if posted
-                else 0
-            )
-            style = self._format(**common, num_format=f"#,##0.{'0' * decimals}".rstrip(".")) if posted else None
+            decimals = max((len(f"{cell:.2f}".rstrip("0").partition(".")[2]) for _, cell in filled), default=0)
+            shown = self._format(**style, num_format=f"0.{'0' * decimals}".rstrip("."))
             for row, cell in filled:
-                sheet.write_number(row, position, round(cell, 2), style)
-            return max((len(f"{cell:,.{decimals}f}") for _, cell in filled), default=0) + 1 if posted else 10
+                sheet.write_number(row, position, round(cell, 2), shown)
+            return len(f"{max((cell for _, cell in filled), default=0):.{decimals}f}") + 2
         if column.kind == "date":
-            style = self._format(**common, num_format="ddd yyyy-mm-dd", align="left")
+            shown = self._format(**style | {"num_format": "ddd yyyy-mm-dd", "align": "left"})
             for row, cell in filled:
-                sheet.write_datetime(row, position, cell, style)
+                sheet.write_datetime(row, position, cell, shown)
             return 16
         unit, hours = (1, "[hh]") if column.kind == "clock" else (60, "[h]")
         exact = any(round(cell * unit) % 60 for _, cell in filled)
-        style = self._format(**common, num_format=f"{hours}:mm:ss" if exact else f"{hours}:mm", align="right")
+        shown = self._format(**style | {"num_format": f"{hours}:mm:ss" if exact else f"{hours}:mm", "align": "right"})
         for row, cell in filled:
             if cell >= 0:
-                sheet.write_number(row, position, cell * unit / DAY, style)
+                sheet.write_number(row, position, cell * unit / DAY, shown)
             else:  # Spreadsheets cannot show a negative time.
-                sheet.write_string(row, position, clock(cell) if unit == 1 else f"{cell:g} min", style)
-        ends = (pick((cell for _, cell in filled), default=0) for pick in (min, max))
-        return max(len(clock(round(cell * unit / 60) * 60)) for cell in ends) + 3 * exact + 2
+                sheet.write_string(row, position, clock(cell) if unit == 1 else f"{cell:g} min", shown)
+        extremes = (pick((cell for _, cell in filled), default=0) for pick in (min, max))
+        return max(len(clock(round(cell * unit / 60) * 60)) for cell in extremes) + 3 * exact + 2
 
     def _sheet(self, name: str) -> Any:
         sheet, head = self._book.add_worksheet(name), self._letterhead
@@ -204,6 +202,11 @@ def _coded(text: str, most: int) -> str:
 def _plain(text: str) -> str:
     """XlsxWriter takes text between <r> and </r> for its own markup, and would write it unescaped."""
     return f"{text} " if text.endswith("</r>") else text
+
+
+def _lines(text: str, width: int) -> int:
+    """How many it takes when wrapped. Spreadsheets do not all work out a row's height by themselves."""
+    return 1 if _width(text) <= width else len(textwrap.wrap(text, max(width * len(text) // _width(text), 1)))
 
 
 def _width(text: str) -> int:

@@ -2,6 +2,7 @@
 
 import csv
 
+import openpyxl
 from typer.testing import CliRunner
 
 from crewplan.cli import app
@@ -9,6 +10,8 @@ from crewplan.plan.record import PlanRecord
 from tests.feeds import TinyFeed
 
 FORMULA, SCRIPT, JAPANESE, RICH = "=1+1", "</script><img src=x onerror=alert(1)><!--", "前橋駅（１番）", "<r>&</r>"
+LEFT = {"D1": ["trip 60 90 X T1"], "D2": ["trip 300 330 X T2"]}
+ATTENDED = LEFT | {"D2": ["stand 90 300 X", *LEFT["D2"]]}
 
 
 def awkward_feed():
@@ -19,12 +22,12 @@ def awkward_feed():
 
 
 def record_of(duties, **fields):
-    """Each duty is a list of "KIND START END [BLOCK [TRIP]]", with times in minutes, all at one place."""
+    """Each duty is a list of "KIND START END [BLOCK [TRIP [FROM TO]]]", with times in minutes and "-" for nothing."""
 
     def event(text):
-        kind, start, end, block, trip = [*text.split(), None, None][:5]
+        kind, start, end, block, trip, origin, to = [None if w == "-" else w for w in (text + " -" * 4).split()[:7]]
         times = {"start": 60 * int(start), "end": 60 * int(end)}
-        return {"kind": kind, **times, "from": "P", "to": "P", "block": block, "trip_id": trip}
+        return {"kind": kind, **times, "from": origin or "P", "to": to or "P", "block": block, "trip_id": trip}
 
     return PlanRecord.model_validate(
         {
@@ -36,6 +39,37 @@ def record_of(duties, **fields):
         }
         | fields
     )
+
+
+def with_work_set_aside(record):
+    """The last duty's driving has no driver."""
+    driving = tuple(event for event in record.duties[-1].events if event.kind in ("trip", "empty"))
+    return record.model_copy(update={"duties": record.duties[:-1], "unassigned": driving})
+
+
+def replanned():
+    """T2 runs earlier, T4 is gone, T6 is new, and T1 has a new id."""
+
+    def earlier(name, fate, *trips, reason=""):
+        fields = ("trip_id", "today", "start", "end")
+        trips = [dict(zip(fields, (old, new, 60 * start, 60 * start + 1800), strict=True)) for old, new, start in trips]
+        return {"id": name, "fate": fate, "reason": reason, "trips": trips}
+
+    runs = [
+        earlier("D1", "kept", ("old", "T1", 60)),
+        earlier("D2", "kept", ("T2", "T2", 125)),
+        earlier("D3", "changed", ("T3", "T3", 180), ("T4", None, 240), reason="trip T4 no longer runs"),
+        earlier("D4", "dropped", ("T5", "T5", 300)),
+    ]
+    t1, t2, t3, t5, t6 = (f"trip {60 * n} {60 * n + 30} X T{n}" for n in (1, 2, 3, 5, 6))
+    replan = {"start": "spring", "change_price": 60, "runs": runs, "value": 1040, "value_lower_bound": 1000}
+    replan |= {"stability_duties": 1, "stability_cost": 35}
+    return record_of({"D1": [t1], "D2": [t2], "D3": [t3, t5], "D5": [t6]}, replan=replan)
+
+
+def sheet_rows(path, name):
+    head, *rows = openpyxl.load_workbook(path)[name].iter_rows(values_only=True)
+    return [dict(zip(head, row, strict=True)) for row in rows]
 
 
 def rows_of(path):

@@ -4,12 +4,17 @@ import re
 
 import pytest
 
+import crewplan
 from benchmarks.saving import repeated
 from crewplan.api.plan import Plan
 from crewplan.common.notices import LeftOut
+from crewplan.export.alerts import stamp_of
 from crewplan.export.report import report_html
 from crewplan.export.view import PlanView
-from tests.export.made import FORMULA, JAPANESE, SCRIPT, record_of
+from crewplan.export.wording import hours
+from crewplan.plan.check import itemised
+from tests.export.made import ATTENDED, FORMULA, JAPANESE, LEFT, SCRIPT, record_of, replanned, with_work_set_aside
+from tests.feeds import TinyFeed
 
 SHOWN = "#duty-chart [role=option]:visible .name"
 CHOSEN = "#duty-chart [aria-selected=true] .name"
@@ -25,7 +30,7 @@ def opened(browser, tmp_path):
     page.on("request", lambda request: request.url == file.as_uri() or trouble.append(request.url))
 
     def open_report(record):
-        file.write_text(report_html(PlanView(record)), encoding="utf-8")
+        file.write_text(report_html(PlanView(itemised(record))), encoding="utf-8")
         page.goto(file.as_uri())
         return page
 
@@ -135,3 +140,72 @@ def test_of_two_thousand_duties_only_those_in_sight_are_drawn(opened, town):
     assert page.inner_text("#chosen h3").startswith(record.duties[-1].id)
     assert page.locator("#duty-chart [aria-selected=true] .trip").first.is_visible()
     assert page.locator("#duty-chart [role=option] .track:not(:empty)").count() < 200
+
+
+def paddles(page, part="paddles"):
+    page.click(f"#{part} summary")
+    page.wait_for_selector(f"#{part} .paper")
+    return page.locator(f"#{part} .paper")
+
+
+def test_a_paddle_says_hand_over_only_when_someone_is_there(opened):
+    first, second = paddles(opened(record_of(LEFT))).all_inner_texts()
+    assert "Leave bus X at Pier. Nobody is with it until 05:00, when D2 takes it" in first
+    assert "left at Pier by D1 at 01:30" in second
+    assert "over" not in first + second
+    first, second = paddles(opened(record_of(ATTENDED))).all_inner_texts()
+    assert "Hand over to D2 at 01:30" in first
+    assert "take over from D1 at 01:30\n01:30–05:00 Stay with the bus" in second
+
+
+def test_each_time_of_a_paddle_stands_under_its_stop(opened, tmp_path):
+    calls = ["A 07:00, M 07:15, B 07:30", "B 07:40, A 08:10", "A 08:20, N 08:35, B 08:50", "B 09:00, A 09:30"]
+    feed = TinyFeed()
+    for number, each in enumerate(calls):
+        feed.trip(f"T{number}", each, block="1")
+    page = opened(crewplan.build(feed.write(tmp_path / "feed.zip"), depots=["A"], threads=1).record)
+    for part in ("paddles", "block-paddles"):
+        paper = paddles(page, part)
+        stops = [name[-1] for name in paper.locator(".stops th").all_inner_texts()]
+        rows = [zip(stops, row.locator("td").all_inner_texts(), strict=True) for row in paper.locator(".times").all()]
+        assert [", ".join(f"{stop} {time}" for stop, time in row if time) for row in rows] == [
+            ", ".join(calls[:2]),
+            ", ".join(calls[2:]),
+        ]
+        assert "Monday to Friday" in paper.inner_text()
+        assert "In effect 2026-" in paper.inner_text()
+
+
+def test_a_paddle_gives_the_wall_clock_when_the_clocks_change(opened):
+    source = {"clock_change": {"at": 26 * 3600, "shift": 3600}}
+    record = record_of({"D1": ["trip 600 660 X T1"], "D2": ["trip 1500 1610 Y T2"]}, date="2026-03-28", source=source)
+    day, night = paddles(opened(record)).all_inner_texts()
+    assert "clocks go forward by 60 minutes" in day
+    assert "By the wall clock" not in day
+    assert "starts at 01:00 and ends at 03:50" in night
+
+
+def test_the_run_guides_totals_follow_the_filters(opened, town):
+    page = opened(town.record)
+    paddles(page, "guide")
+    assert page.inner_text("#guide tfoot .of-paid") == hours(town.summary.paid_minutes)
+    page.fill("#find", "D002")
+    assert page.inner_text("#guide tfoot .of-paid") == hours(town.record.duties[1].pay.paid)
+
+
+def test_every_document_of_a_plan_with_faults_says_so(opened):
+    record = with_work_set_aside(record_of(LEFT))
+    page = opened(record)
+    for part in ("guide", "pull-outs", "reliefs", "paddles", "block-paddles"):
+        assert stamp_of(record) in paddles(page, part).inner_text()
+    assert "NO DRIVER is planned to take bus X on at 05:00" in page.inner_text(".paddle")
+    page.locator(SHOWN).first.click()
+    assert "Trip T2" in page.inner_text("#chosen")
+
+
+def test_each_changed_run_gets_a_notice_of_one_page(opened):
+    page = opened(replanned())
+    assert "trip T4 no longer runs" in page.inner_text("#changes")
+    print_only(page, "notices")
+    assert page.locator(".notice h3:first-child").all_inner_texts() == [f"Change notice: run D{n}" for n in range(2, 6)]
+    assert pages_printed(page) == 4

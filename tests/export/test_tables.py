@@ -13,17 +13,12 @@ from crewplan.export.day_profile import buses_in_service, drivers_on_duty, split
 from crewplan.export.posting import relief_list
 from crewplan.export.view import PlanView
 from crewplan.export.wording import clock
-from tests.export.made import FORMULA, JAPANESE, RICH, SCRIPT, contents, record_of, rows_of
+from tests.export.made import FORMULA, JAPANESE, RICH, SCRIPT, contents, record_of, rows_of, sheet_rows
 
 SWAP = {
     "D1": ["trip 60 90 X T1", "break 90 120", "trip 120 150 X T2", "trip 200 230 X T4"],
     "D2": ["trip 160 190 X T3", "trip 200 240 Y T5"],
 }
-
-
-def sheet_rows(path, name):
-    head, *rows = openpyxl.load_workbook(path)[name].iter_rows(values_only=True)
-    return [dict(zip(head, row, strict=True)) for row in rows]
 
 
 @pytest.mark.parametrize(("seconds", "text"), [(25500, "07:05"), (90630, "25:10:30"), (-600, "23:50 (-1)")])

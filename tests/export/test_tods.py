@@ -6,11 +6,8 @@ import pytest
 from tods_validate import validate_feed
 
 import crewplan
-from crewplan.common.notices import Notices
 from crewplan.export.comparison import paired
 from crewplan.export.tods import Assignment, write_tods
-from crewplan.ingest import read_feed
-from crewplan.runs.tods.audit import audit_runs
 from tests.export.made import awkward_feed, rows_of
 from tests.feeds import DEMO, MONDAY, TinyFeed
 
@@ -38,6 +35,7 @@ CASES = {
     "no blocks": (shuttle([""] * 4), {}),
     "rebuilt blocks": (shuttle(), {"rules": {"vehicles": {"blocks": "built"}}}),
     "no buses": (shuttle(), {"rules": {"vehicles": {"blocks": "none"}}}),
+    "stands and bus checks": (shuttle(), {"rules": {"vehicles": {"attended": True}, "changes": {"bus_check": 5}}}),
     "a depot off the network": (shuttle(), {"depots": ["50.02,10.03"]}),
     "signing on away": (shuttle(), {"rules": {"duty": {"sign_on_away": 3, "sign_off_away": 2, "max_spread": 100}}}),
     "frequencies": (TinyFeed().trip("F", "A 00:00, B 00:20").frequency("F", "06:00", "08:00", 30), {}),
@@ -53,11 +51,12 @@ def findings(package, feed):
 
 def assert_reads_back(plan, package, feed):
     record = plan.record
-    audit = audit_runs(package, read_feed(feed), record.rules, record.source, Notices())
-    assert audit.faults == []
-    assert audit.record.date == record.date
-    assert {(pair.status, pair.a.id == pair.b.id) for pair in paired(record, audit.record)} == {("same", True)}
-    assert audit.record.summary.driving_minutes == record.summary.driving_minutes
+    verdict = crewplan.check(package, feed, rules=record.rules, routes=record.source.routes)
+    read = verdict.plan.record
+    assert verdict.faults == ()
+    assert read.date == record.date
+    assert {(pair.status, pair.a.id == pair.b.id) for pair in paired(record, read)} == {("same", True)}
+    assert read.summary.driving_minutes == record.summary.driving_minutes
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -27,8 +27,8 @@ function takingText({ block, before, opening, start }) {
   const fate = before && (before.duty.id ? fateOf(before) : "no driver");
   const how = {
     "handed over": () => `take over from ${before.duty.id} at ${clock(start)}${opening.joins ? ", mid-trip" : ""}`,
-    parked: () => `parked at ${opening.from} since ${clock(before.end)}`,
-    left: () => `left at ${opening.from} by ${before.duty.id} at ${clock(before.end)}`,
+    parked: () => `parked at ${before.closing.to} since ${clock(before.end)}`,
+    left: () => `left at ${before.closing.to} by ${before.duty.id} at ${clock(before.end)}`,
     "no driver": () => "NO DRIVER is planned to bring it",
   };
   return `Bus ${block}${fate ? `: ${how[fate]()}` : ""}`;

@@ -27,7 +27,7 @@ function speller({ kind, name }, cells) {
   if (kind === "text") return String;
   const exact = cells.some((cell) => Math.round(60 * cell) % 60);
   if (kind === "minutes") return (minutes) => (minutes ? duration(minutes, exact) : "–");
-  const digits = { km: 1, wages: 2 }[name] ?? 0;
+  const digits = name === "km" ? 1 : 0;
   return (number) => number.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 }
 
@@ -54,10 +54,10 @@ function tableOf({ columns, rows }) {
 
 /** `concerns` says of a row's duties whether it is wanted. */
 function posted(id, concerns, aside) {
-  const { name, table, duties, note } = DATA.postings[id];
+  const { name, table, duties, notes } = DATA.postings[id];
   const rows = table.rows.filter((_, at) => concerns(duties[at]));
   const content = rows.length ? tableOf({ ...table, rows }) : el("p", {}, "There are none.");
-  return paper("posting", name, aside, content, note && el("p", { class: "small" }, note), clockNote());
+  return paper("posting", name, aside, content, notes.map((note) => el("p", { class: "small" }, note)), clockNote());
 }
 
 /** For `work` that the change of the clocks touches, also when it starts and ends on the wall. */
