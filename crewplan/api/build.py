@@ -19,6 +19,7 @@ from crewplan.scheduling.compiling import compile_search as compile_search
 from crewplan.scheduling.inputs import read_inputs
 from crewplan.scheduling.planner import METHODS, Planner
 from crewplan.scheduling.recording import ProgressLog, checked_record
+from crewplan.scheduling.replanner import Replanner
 from crewplan.scheduling.supervisor import supervise
 
 if TYPE_CHECKING:
@@ -29,9 +30,12 @@ if TYPE_CHECKING:
 
 Feed: TypeAlias = "str | PathLike[str] | gtfs_kit.Feed | Timetable"
 Table: TypeAlias = "str | PathLike[str] | pd.DataFrame | TaskList | TravelTable"
+Runs: TypeAlias = "str | PathLike[str] | Plan | pd.DataFrame"
 RulesSource: TypeAlias = str | PathLike[str] | Mapping[str, Any] | Rules
 
 MOST_THREADS = 8
+CHANGE_PRICE = 60.0
+MOST_CHANGE_PRICE = 1_000_000
 
 
 def build(
@@ -45,6 +49,9 @@ def build(
     route_types: Sequence[int] = (),
     depots: Sequence[str] = (),
     rules: RulesSource | None = None,
+    start: "Runs | None" = None,
+    locks: Sequence[str] = (),
+    change_price: float | None = None,
     method: str = "auto",
     time_limit: float | None = None,
     seed: int = 0,
@@ -56,11 +63,14 @@ def build(
     """Cut one day of a GTFS feed, or a task list, into legal driver duties.
 
     The options are those of `crewplan build`. `rules` may also be a mapping such as `{"duty": {"max_spread": 600}}`.
+    `start` is `--from`: a plan, its folder, a run sheet or a TODS package. Its duties with an id in `locks` are kept,
+    and any other is changed only to save more than `change_price` paid minutes (default 60).
     `time_limit` leaves room for saving the plan. At the limit or on Ctrl-C the best plan so far is returned.
     `progress` is called from another thread. Raises InputError for input that cannot be used.
     """
     log = ProgressLog(time.monotonic(), progress)
     check_search_options(method, time_limit, seed, threads)
+    price = _checked_change_price(start, locks, change_price, method)
     deadline = Deadline.after(time_limit)
     log.announce("reading")
     inputs = read_inputs(
@@ -73,14 +83,18 @@ def build(
         route_types=route_types,
         depots=depots,
         rules=rules,
+        start=start,
+        locks=locks,
         encoding=encoding,
         strict=strict,
         deadline=deadline.share(0.5),
     )
     log.announce("starting")
-    planner = Planner(inputs.network, inputs.rules, log.note)
     last_moment = Deadline(deadline.at - _finishing_seconds(len(inputs.network.tasks)), deadline.cancelled)
     with CompileClock() as compiling:
+        planner = (
+            Replanner(inputs, price, log.note) if inputs.start else Planner(inputs.network, inputs.rules, log.note)
+        )
         ending = supervise(
             lambda: planner.run(method, last_moment.share(0.98), seed, threads or default_threads()),
             lambda: planner.incumbent is not None,
@@ -101,7 +115,7 @@ def build(
         compile_seconds=round(compiling.seconds, 2),
         course=tuple(log.milestones),
     )
-    return Plan(checked_record(inputs, planner, incumbent, run))
+    return Plan(checked_record(inputs, planner, incumbent, run), inputs.source, inputs.travel)
 
 
 def check_search_options(method: str, time_limit: float | None, seed: int, threads: int | None) -> None:
@@ -113,6 +127,16 @@ def check_search_options(method: str, time_limit: float | None, seed: int, threa
         raise InputError(f"--seed must be 0 or more, not {seed}")
     if threads is not None and not 1 <= threads <= 1024:
         raise InputError(f"--threads must be from 1 to 1024, not {threads}")
+
+
+def _checked_change_price(start: object, locks: Sequence[str], change_price: float | None, method: str) -> float:
+    if start is None and (len(locks) or change_price is not None):
+        raise InputError("--lock and --change-price are about the runs of a start; give one with --from")
+    if start is not None and method != "auto":
+        raise InputError(f"--method {method} cannot begin from a start; use --method auto")
+    if change_price is not None and not 0 <= change_price <= MOST_CHANGE_PRICE:
+        raise InputError(f"--change-price must be from 0 to {MOST_CHANGE_PRICE:,} minutes, not {change_price:g}")
+    return CHANGE_PRICE if change_price is None else float(change_price)
 
 
 def default_threads() -> int:

@@ -22,6 +22,21 @@ def build(
     route_types: options.RouteTypes = None,
     depots: options.Depots = None,
     rules: options.RulesSource = None,
+    start: Annotated[
+        Path | None,
+        typer.Option(
+            "--from", metavar="START", help="Change little of a plan's folder, a run sheet or a TODS package."
+        ),
+    ] = None,
+    locks: Annotated[
+        list[str] | None, typer.Option("--lock", metavar="ID,ID", help="Runs of the start that must stay as they are.")
+    ] = None,
+    change_price: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MINUTES", help="What changing a run of the start must save. Default: 60; 0 just improves."
+        ),
+    ] = None,
     method: options.Method = "auto",
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
@@ -49,6 +64,9 @@ def build(
                 route_types=options.route_type_numbers(route_types),
                 depots=depots or (),
                 rules=rules,
+                start=start,
+                locks=options.listed(locks),
+                change_price=change_price,
                 method=method,
                 time_limit=time_left(time_limit),
                 seed=seed,

@@ -13,7 +13,12 @@ from crewplan.ingest import Timetable, parse_date, read_feed, read_tasks, read_t
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network import Network, network_from_day, network_from_tasks
 from crewplan.plan.record import Selection
+from crewplan.plan.sources import selection_of
 from crewplan.rules import Rules, load_rules
+from crewplan.runs.earlier import read_earlier
+from crewplan.runs.start import Start
+from crewplan.runs.stated import Earlier
+from crewplan.scheduling.start_options import warn_of_other_options, with_locks
 from crewplan.tabular.download import local_copy
 
 NOT_FOR_TASKS = "--date, --routes, --agency and --route-types choose trips of a feed, not of a task list"
@@ -28,6 +33,7 @@ class Inputs:
     selection: Selection
     assumptions: tuple[Assumption, ...]
     notices: Notices
+    start: Start | None = None
 
 
 @dataclass(frozen=True)
@@ -93,32 +99,55 @@ def read_given(
 
 
 def read_inputs(
-    feed: Any = None, *, date: dt.date | str | None = None, deadline: Deadline | None = None, **options: Any
+    feed: Any = None,
+    *,
+    date: dt.date | str | None = None,
+    deadline: Deadline | None = None,
+    start: Any = None,
+    locks: Sequence[str] = (),
+    **options: Any,
 ) -> Inputs:
     """`options` are those of `read_given`."""
     date = parse_date(date) if isinstance(date, str) else date.date() if isinstance(date, dt.datetime) else date
-    return inputs_on(read_given(feed, **options), date, deadline)
+    given = read_given(feed, **options)
+    if start is None:
+        return inputs_on(given, date, deadline)
+    earlier = read_earlier(start, encoding=given.selection.encoding, notices=given.notices)
+    inputs = inputs_on(given, date, deadline, earlier=with_locks(earlier, _texts(locks)))
+    if earlier.record:
+        date = inputs.source.date if isinstance(inputs.source, ServiceDay) else None
+        warn_of_other_options(earlier.record, inputs.rules, inputs.selection, date, bool(given.depots), given.notices)
+    return inputs
 
 
-def inputs_on(given: Given, date: dt.date | None, deadline: Deadline | None = None) -> Inputs:
+def inputs_on(
+    given: Given, date: dt.date | None, deadline: Deadline | None = None, *, earlier: Earlier | None = None
+) -> Inputs:
     """The work of one date, by default a typical one. Its warnings join those of `given`."""
-    travel, notices = given.travel, given.notices
+    travel, notices, selection = given.travel, given.notices, given.selection
+    source: ServiceDay | TaskList
+    assumed: list[Assumption] = []
     if isinstance(given.work, TaskList):
         if date:
             raise InputError(NOT_FOR_TASKS)
         if given.rules.days:
             notices.warn("unused_days", "The rules under [days] are not used, since a task list has no date.")
-        rules = given.rules.on(None)
-        network = network_from_tasks(given.work, rules, depots=given.depots, travel=travel, notices=notices)
-        return Inputs(rules, given.work, travel, network, given.selection, network.assumptions, notices)
+        source, rules = given.work, given.rules.on(None)
+    else:
+        source = service_day(given.work, date, **given.choice, leave_out=given.rules.trips.leave_out, notices=notices)
+        rules, selection = given.rules.on(source.date), selection_of(selection, source)
+        assumed += () if date else (_date_assumption(source.date),)
 
-    day = service_day(given.work, date, **given.choice, leave_out=given.rules.trips.leave_out, notices=notices)
-    rules = given.rules.on(day.date)
-    network = network_from_day(day, rules, depots=given.depots, travel=travel, notices=notices, deadline=deadline)
-    facts = {name: getattr(day, name) for name in ("timezone", "other_trips", "in_effect", "clock_change")}
-    selection = given.selection.model_copy(update=facts)
-    assumed = () if date else (_date_assumption(day.date),)
-    return Inputs(rules, day, travel, network, selection, (*assumed, *network.assumptions), notices)
+    options: dict[str, Any] = {"depots": given.depots, "travel": travel, "notices": notices}
+    if start := None if earlier is None else Start(earlier, source, rules, **options):
+        rules = start.rules
+        assumed += start.assumptions
+    if isinstance(source, TaskList):
+        network = network_from_tasks(source, rules, **options)
+    else:
+        options |= {"earlier": start.blocks, "locked": start.locked_trips} if start else {}
+        network = network_from_day(source, rules, deadline=deadline, **options)
+    return Inputs(rules, source, travel, network, selection, (*assumed, *network.assumptions), notices, start)
 
 
 def _texts(values: Sequence[str] | str) -> tuple[str, ...]:

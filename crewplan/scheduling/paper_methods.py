@@ -16,7 +16,7 @@ from crewplan.optimize.columns import Columns
 from crewplan.optimize.glop import solve_relaxation
 from crewplan.optimize.paper import column_generation, column_generation_and_elimination
 from crewplan.rules import Rules
-from crewplan.scheduling.listing import every_duty
+from crewplan.scheduling.listing import every_path
 from crewplan.scheduling.problems import side_constraints
 
 PAPER_METHODS = {"cge": column_generation_and_elimination, "cg": column_generation}
@@ -26,7 +26,7 @@ MOST_LISTED = 3_000_000
 def list_for_paper(method: str, work: Work, network: Network, rules: Rules) -> Pool:
     if len(side_constraints(work, network, rules)):
         raise InputError(f"--method {method} cannot keep limits on the duties of a type or a depot; use --method auto")
-    listed = every_duty(work, network, rules, MOST_LISTED)
+    listed = every_path(work, network, rules, MOST_LISTED)
     if listed is None:
         raise InputError(
             f"--method {method} lists every legal duty, and there are more than {MOST_LISTED:,}; "

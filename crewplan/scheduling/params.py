@@ -2,6 +2,7 @@
 
 from pydantic import NonNegativeFloat, NonNegativeInt
 
+from crewplan.duties.pricing.params import PricingParams
 from crewplan.optimize.colgen.params import SearchParams
 from crewplan.optimize.colgen.params.base import Params, PositiveShare, Share
 
@@ -17,6 +18,21 @@ class StarvationParams(Params):
     """...or there was time for fewer rounds of generation: about half of those that lead to the first bound."""
 
 
+class ReplanningParams(Params):
+    """With a change price the LP is nearly whole and few duties are in play, so less work goes as far."""
+
+    search_share: PositiveShare = 0.7
+    """Of the time. The rest is for the free bounds."""
+    search: SearchParams = SearchParams.model_validate(
+        {"patience": {"first": 150, "first_timed": 500}, "bounds": {"count_attempts": 0, "attempts": 6}}
+    )
+    """For a change price above 0."""
+    free_bounds: SearchParams = SearchParams.model_validate(
+        {"bounds": {"attempts": 4}, "time_shares": {"lp": 0.4, "count_bound": 0.5}}
+    )
+    """For the bounds on every legal plan."""
+
+
 class PlannerParams(Params):
     max_listed: NonNegativeInt = 100_000
     """With no more legal duties than this, all are listed and none is priced."""
@@ -27,4 +43,6 @@ class PlannerParams(Params):
     row_seconds: NonNegativeFloat = 60
     """A row's dual is first guessed in proportion to its driving plus this."""
     search: SearchParams = SearchParams()
+    pricing: PricingParams = PricingParams()
+    replanning: ReplanningParams = ReplanningParams()
     starvation: StarvationParams = StarvationParams()

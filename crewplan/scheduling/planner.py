@@ -19,6 +19,7 @@ from crewplan.optimize.colgen.problem import Problem, SideConstraints
 from crewplan.optimize.colgen.search import Search
 from crewplan.optimize.colgen.source import ColumnSource, ListedSource
 from crewplan.optimize.colgen.trace import PhaseTrace
+from crewplan.optimize.columns import Floats
 from crewplan.rules import Rules
 from crewplan.scheduling.listing import every_duty
 from crewplan.scheduling.paper_methods import PAPER_METHODS, list_for_paper, run_paper_method
@@ -42,6 +43,10 @@ class Incumbent:
     optimal: bool
     breaches_proven: bool = False
     """No legal duty holds any of the rows in no duty."""
+    value_bound: float = 0.0
+    """With a start, for the plans that keep its locks: on the value of the duties without breaches."""
+    count_settled: bool = True
+    """Among those plans the count is proven least, or does not rank first."""
 
 
 class Planner:
@@ -80,6 +85,22 @@ class Planner:
         return "time limit" if rounds < params.rounds else None
 
     def run(self, method: str, deadline: Deadline, seed: int, threads: int) -> None:
+        self._begin(method)
+        with ThreadPoolExecutor(threads) as executor:
+            random, searching = np.random.default_rng(seed), deadline.share(self.params.search_share)
+            context = SearchContext(random, searching, threads, executor if threads > 1 else None, work=self._work_done)
+            self._solve(method, context)
+        if self.params.tidying:
+            self._tidy(deadline)
+        self.cut_short = context.cut_short.is_set() or deadline.passed
+        self.publish("done")
+
+    def publish(self, activity: str) -> None:
+        self.incumbent = self._incumbent()
+        self._report(activity, self.incumbent)
+
+    def _begin(self, method: str) -> None:
+        """Set up the searches, and publish their first plan."""
         sides = side_constraints(self.work, self.network, self.rules)
         # A method that cannot be used is refused whatever the time limit, so its list comes before the first plan.
         listed = None if method == "auto" else list_for_paper(method, self.work, self.network, self.rules)
@@ -87,29 +108,39 @@ class Planner:
         self._searches = [(part, self._search(part.work, sides)) for part in parts]
         self.publish("first plan")
         if method == "auto":
-            listed = every_duty(self.work, self.network, self.rules, self.params.max_listed)
+            listed = self._every_duty()
         if listed is not None:
             for part, search in self._searches:
                 search.problem = replace(search.problem, source=self._listed_source(part, listed))
-        with ThreadPoolExecutor(threads) as executor:
-            random, searching = np.random.default_rng(seed), deadline.share(self.params.search_share)
-            context = SearchContext(random, searching, threads, executor if threads > 1 else None, work=self._work_done)
-            if method == "auto":
-                run_auto([search for _, search in self._searches], context, self.params.search)
-            else:
-                for _, search in self._searches:
-                    run_paper_method(method, search, context)
-        for part, search in self._searches if self.params.tidying else ():
+
+    def _solve(self, method: str, context: SearchContext) -> None:
+        if method == "auto":
+            run_auto([search for _, search in self._searches], context, self.params.search)
+        else:
+            for _, search in self._searches:
+                run_paper_method(method, search, context)
+
+    def _tidy(self, deadline: Deadline) -> None:
+        for part, search in self._searches:
             search.incumbent = with_fewer_changes(search.incumbent, part.work, deadline)
-        self.cut_short = context.cut_short.is_set() or deadline.passed
-        self.publish("done")
 
     def _search(self, work: Work, sides: SideConstraints) -> Search:
-        source, count_first = PricedSource(work, Reach.of(self.rules)), self.rules.objective == "duties"
-        problem = Problem(source, sides, count_first, typical_cost(work), least_duty_cost(work))
+        problem, first, count_bound = self._problem(work, sides), first_solution(work), fewest_duties(work)
+        return Search(problem, first, count_bound, self._sizes(work), self.publish, self.params.search)
+
+    def _problem(self, work: Work, sides: SideConstraints) -> Problem:
+        count_first = self.rules.objective == "duties"
+        return Problem(self._priced_source(work), sides, count_first, typical_cost(work), least_duty_cost(work))
+
+    def _priced_source(self, work: Work) -> PricedSource:
+        return PricedSource(work, Reach.of(self.rules), self.params.pricing)
+
+    def _sizes(self, work: Work) -> Floats:
         driving = np.bincount(work.tasks["row"], work.tasks["end"] - work.tasks["start"]).astype(np.float64)
-        sizes = driving + self.params.row_seconds
-        return Search(problem, first_solution(work), fewest_duties(work), sizes, self.publish, self.params.search)
+        return driving + self.params.row_seconds
+
+    def _every_duty(self) -> Pool | None:
+        return every_duty(self.work, self.network, self.rules, self.params.max_listed)
 
     def _parts(self, apart: bool) -> list[Part]:
         if self.hopeless.all():
@@ -123,7 +154,7 @@ class Planner:
         kept = np.isin(np.arange(len(self.work.heads)), part.rows)
         return ListedSource(len(part.rows), listed.restricted(kept, NO_PAIRS)[0])
 
-    def publish(self, phase: str) -> None:
+    def _incumbent(self) -> Incumbent:
         pools, count_bound, cost = [], int(self.hopeless.sum()), 0.0
         for part, search in self._searches:
             pools.append(search.incumbent.renamed(part.rows))
@@ -133,5 +164,4 @@ class Planner:
         count = len(duties) + len(self.work.heads) - len(duties.rows)
         searches = [search for _, search in self._searches]
         breaches_proven = all(search.uncovered_proven or not search.uncovered for search in searches)
-        self.incumbent = Incumbent(duties, count, count_bound, cost, all(s.optimal for s in searches), breaches_proven)
-        self._report(phase, self.incumbent)
+        return Incumbent(duties, count, count_bound, cost, all(s.optimal for s in searches), breaches_proven)

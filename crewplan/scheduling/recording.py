@@ -7,10 +7,14 @@ from collections.abc import Callable
 from crewplan.ingest.values import ServiceDay
 from crewplan.plan.check import check_plan, summary_totals
 from crewplan.plan.events import places_of
-from crewplan.plan.record import Duty, Milestone, PlanRecord, Run, Summary
-from crewplan.scheduling.assembly import duties_of
+from crewplan.plan.record import Milestone, PlanRecord, Run, Summary
+from crewplan.plan.sources import stop_names_of
+from crewplan.plan.vehicle_facts import vehicle_facts
+from crewplan.scheduling.assembly import duties_with_tasks
+from crewplan.scheduling.changes import Changes
 from crewplan.scheduling.inputs import Inputs
 from crewplan.scheduling.planner import Incumbent, Planner
+from crewplan.scheduling.replanner import Replanner
 
 MILESTONE_SPACING = 0.5
 
@@ -61,7 +65,9 @@ def _rounded_down(cost: float) -> float:
 def checked_record(inputs: Inputs, planner: Planner, incumbent: Incumbent, run: Run) -> PlanRecord:
     source, rules = inputs.source, inputs.rules
     day = source if isinstance(source, ServiceDay) else None
-    duties = duties_of(incumbent.duties, planner.work, inputs.network, rules, source, inputs.travel)
+    made = duties_with_tasks(incumbent.duties, planner.work, inputs.network, rules, source, inputs.travel)
+    changes = Changes(planner, made) if isinstance(planner, Replanner) else None
+    duties = changes.duties() if changes else tuple(duty for duty, _ in made)
     places = places_of(inputs.network)
     totals = summary_totals(duties, rules, places)
     breach_cost = sum(duty.pay.cost for duty in duties if duty.breaches and duty.pay)
@@ -71,6 +77,7 @@ def checked_record(inputs: Inputs, planner: Planner, incumbent: Incumbent, run: 
         duties_lower_bound=incumbent.count_bound,
         cost_lower_bound=_rounded_down(incumbent.cost_bound + breach_cost * incumbent.breaches_proven),
         optimal=incumbent.optimal,
+        kept_duties=len(changes.kept) if changes else None,
         **totals,
     )
     record = PlanRecord(
@@ -82,11 +89,16 @@ def checked_record(inputs: Inputs, planner: Planner, incumbent: Incumbent, run: 
         warnings=inputs.notices.all(),
         run=run,
         places=places,
-        stop_names=_stop_names(duties, day) if day else {},
+        stop_names=stop_names_of((event for duty in duties for event in duty.events), source),
         duties=duties,
         left_out=day.left_out if day else (),
+        **vehicle_facts(inputs.network, duties),
     )
-    return _checked(record, inputs)
+    record = _checked(record, inputs)
+    if changes is None:
+        return record
+    replan = changes.record(record.summary, incumbent, breach_cost if incumbent.breaches_proven else None)
+    return record.model_copy(update={"replan": replan})
 
 
 def _checked(record: PlanRecord, inputs: Inputs) -> PlanRecord:
@@ -103,10 +115,3 @@ def _checked(record: PlanRecord, inputs: Inputs) -> PlanRecord:
 
 def _is_side_constraint(rule: str) -> bool:
     return rule.startswith(("types.", "shares.")) or rule == "depots.max_duties"
-
-
-def _stop_names(duties: tuple[Duty, ...], day: ServiceDay) -> dict[str, str]:
-    events = [event for duty in duties for event in duty.events if event.kind == "trip"]
-    used = {stop for e in events for stop in (e.from_stop, e.to_stop, *(stop for stop, _ in e.via))}
-    names = day.stops["name"]
-    return names[names.index.isin(used)].sort_index().to_dict()

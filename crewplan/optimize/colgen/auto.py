@@ -118,7 +118,3 @@ def _save_columns(search: Search, context: SearchContext, patience: float) -> No
     if not search.count_proven and len(search.incumbent) == columns:
         minimising = context.for_share(shares.count_minimisation)
         search.run("count_minimisation", minimise_count, minimising, patience, cost_share)
-
-
-PATIENCE = None
-"""Unused; goes with `favours.py`."""

@@ -2,16 +2,13 @@
 
 from contextlib import closing
 
-import numpy as np
-
 from crewplan.optimize.colgen.context import SearchContext
-from crewplan.optimize.colgen.crossover import partition_crossover
 from crewplan.optimize.colgen.neighbourhoods import Neighbourhoods
 from crewplan.optimize.colgen.operator_selection import OperatorSelection
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.search import Search
 from crewplan.optimize.colgen.subproblems import Subproblem, solve_subproblems
-from crewplan.optimize.columns import Flags, Floats
+from crewplan.optimize.columns import Flags
 
 
 def search_neighbourhoods(search: Search, context: SearchContext, patience: float) -> None:
@@ -19,15 +16,10 @@ def search_neighbourhoods(search: Search, context: SearchContext, patience: floa
     params, random = search.params.lns, context.random
     selection = OperatorSelection(params.operators, search.row_count, context.threads, params.selection)
     neighbourhoods = Neighbourhoods(search.root, random)
-    objective = search.problem.objective(params.crossover_cost_share)
 
     def draw(busy: Flags) -> Subproblem:
         drawn = neighbourhoods.draw(search.incumbent, selection.next(), busy)
         return Subproblem(search.root, search.incumbent, drawn, params.dives[random.integers(len(params.dives))])
-
-    def values(columns: Pool) -> Floats:
-        """Their sum orders solutions that keep the side constraints nearly as `Problem.rank` does."""
-        return objective.of(columns) - params.crossover_row_value * np.diff(columns.starts)
 
     mark, idle, proven = search.incumbent, 0, search.count_proven
     with closing(solve_subproblems(search.problem, draw, context)) as results:
@@ -36,7 +28,7 @@ def search_neighbourhoods(search: Search, context: SearchContext, patience: floa
             if found is not None:
                 other = subproblem.applied(found, before)
                 search.offer(other, "improving")
-                search.offer(partition_crossover(before, other, search.row_count, values), "improving")
+                search.offer(search.crossed(before, other), "improving")
             selection.learn(subproblem.neighbourhood.operator, work, min(_gain(search, before), params.max_reward))
             idle += work
             if _gain(search, mark) > params.worthwhile_gain:

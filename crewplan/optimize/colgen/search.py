@@ -10,6 +10,7 @@ import numpy as np
 
 from crewplan.optimize.colgen.bounding import DualBound, dual_bounds
 from crewplan.optimize.colgen.context import SearchContext
+from crewplan.optimize.colgen.crossover import partition_crossover
 from crewplan.optimize.colgen.diving import dive
 from crewplan.optimize.colgen.generation import converge
 from crewplan.optimize.colgen.integer_master import solve_integer_master
@@ -112,6 +113,16 @@ class Search:
             self.incumbent = chosen
         if after < before:
             self.report(activity)
+
+    def crossed(self, old: Pool, new: Pool) -> Pool:
+        """Partition crossover, by values whose sum orders solutions nearly as their rank does. Ties go to `new`."""
+        params = self.params.lns
+        objective = self.problem.objective(params.crossover_cost_share)
+
+        def values(columns: Pool) -> Floats:
+            return objective.of(columns) - params.crossover_row_value * np.diff(columns.starts)
+
+        return partition_crossover(old, new, self.row_count, values)
 
     @cached_property
     def root(self) -> Master:
