@@ -87,7 +87,7 @@ def _block_assumptions(blocking: Blocking, rules: VehicleRules) -> list[Assumpti
     if len(built) <= blocking.fewest_built:
         least = ", the fewest possible"
     elif len(built) == len(blocking.blocks):
-        least = f" (at least {blocking.fewest_buses:,} are needed)"
+        least = f" (the lower bound is {blocking.fewest_buses:,})"
     layover = f"at least {rules.min_layover:g} min of layover" if rules.min_layover else "no minimum layover"
     text = (
         f"{_counted(trips, 'trip')}{' without a block_id' if published else ''} {'is' if trips == 1 else 'are'} "

@@ -2,6 +2,10 @@
 
 from pydantic import BaseModel, ConfigDict
 
+from crewplan.vehicles.estimated_pair import EstimatedPair
+
+__all__ = ["BlockFacts", "EstimatedPair", "Fleet"]
+
 
 class _Part(BaseModel):
     model_config = ConfigDict(frozen=True)
@@ -31,18 +35,3 @@ class Fleet(_Part):
     empty_minutes: float
     empty_km: float
     blocks: tuple[BlockFacts, ...]
-
-
-class EstimatedPair(_Part):
-    """Two places between which the plan travels, either way, at an estimated time."""
-
-    origin: str
-    """As a travel table names it."""
-    destination: str
-    origin_name: str
-    destination_name: str
-    rides: int
-    """Drivers' journeys without a bus."""
-    empty_runs: int
-    minutes: float
-    """The estimate for a driver if there are rides, else for a bus."""

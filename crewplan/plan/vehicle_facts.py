@@ -1,18 +1,16 @@
 """From a network and the duties on it to what the plan records about buses and estimated times."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+from crewplan.network.estimates import empty_runs, estimated_pairs
 from crewplan.network.geometry import ROAD_FACTOR
 from crewplan.network.layout import Layout
 from crewplan.network.values import Leg, Network
-from crewplan.plan.fleet import BlockFacts, EstimatedPair, Fleet
+from crewplan.plan.fleet import BlockFacts, Fleet
 from crewplan.plan.record import Duty
 from crewplan.vehicles.blocks import Blocking, buses_by_pool
-
-Journey = tuple[int, int, int]
-"""An origin, a destination and a moment."""
 
 
 def vehicle_facts(network: Network, duties: Sequence[Duty]) -> dict[str, Any]:
@@ -26,34 +24,6 @@ def vehicle_facts(network: Network, duties: Sequence[Duty]) -> dict[str, Any]:
     ]
     fleet = network.blocking and _fleet(network, network.layout, network.blocking)
     return {"fleet": fleet, "estimated_travel": estimated_pairs(network.layout, rides, empty_runs(network))}
-
-
-def empty_runs(network: Network) -> list[Journey]:
-    return [(leg.origin, leg.destination, leg.start) for legs in network.legs for leg in legs if leg.kind == "empty"]
-
-
-def estimated_pairs(layout: Layout, rides: Iterable[Journey], runs: Iterable[Journey]) -> tuple[EstimatedPair, ...]:
-    """The pairs of places between which these journeys are made at an estimated time, most used first."""
-    empty, places = layout.linking.empty, layout.places
-    by_driver, by_bus = (
-        Counter(
-            (min(a, b), max(a, b)) for a, b, moment in journeys if a != b and not times.given[times.layer(moment), a, b]
-        )
-        for journeys, times in ((rides, layout.rides), (runs, empty))
-    )
-    uses = by_driver + by_bus
-    return tuple(
-        EstimatedPair(
-            origin=layout.labels[a],
-            destination=layout.labels[b],
-            origin_name=places[a].name,
-            destination_name=places[b].name,
-            rides=by_driver[a, b],
-            empty_runs=by_bus[a, b],
-            minutes=round(int((layout.rides if by_driver[a, b] else empty).seconds[0, a, b]) / 60, 1),
-        )
-        for a, b in sorted(uses, key=lambda pair: (-uses[pair], pair))
-    )
 
 
 def _fleet(network: Network, layout: Layout, blocking: Blocking) -> Fleet:

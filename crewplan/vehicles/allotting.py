@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from crewplan.vehicles.linking import FleetLimit
 from crewplan.vehicles.timespace import Chaining, TimeSpace
@@ -59,6 +58,8 @@ class Allotting:
 
     def solve(self, objective: Objective, seconds: float, most_buses: float = np.inf) -> Allotment | None:
         """None if no answer was found in time."""
+        from scipy.optimize import Bounds, LinearConstraint, milp  # slow to import, and most runs have one garage
+
         trips, is_fleet, limits = self._trips, self._is_fleet, self._limits
         chosen, spare = trips >= 0, len(limits)
         counted = np.array([is_fleet, *(is_fleet & np.isin(self._pools, limit.pools) for limit in limits)], float)

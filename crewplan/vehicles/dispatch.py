@@ -10,7 +10,6 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from crewplan.common.deadline import Deadline
 from crewplan.rules.units import seconds
@@ -88,10 +87,10 @@ class Dispatcher:
     def _relaxed(self) -> list[Chain]:
         """The best chains if a bus could change its pool for any other that shares a trip with it."""
         linking, allowed = self.linking, self.linking.allowed
-        _, group = connected_components(allowed.T.astype(np.int64) @ allowed)
+        group = np.linalg.matrix_power(allowed.T @ allowed, allowed.shape[1]).argmax(axis=1)
         chains = []
         for each in np.unique(group[allowed.argmax(axis=1)]):
-            pools = np.flatnonzero(group == each)
+            pools = np.flatnonzero((group == each) & allowed.any(axis=0))
             rows = np.flatnonzero(allowed[:, pools].any(axis=1))
             found, method, fewest = self._flow(rows, pools)
             chains += found

@@ -101,5 +101,10 @@ def outline(network):
     ]
 
 
+def blocks_of(network):
+    ids = network.layout.day.trips.trip_id
+    return {block.id: " ".join(ids[block.trips]) for block in network.blocking.blocks}
+
+
 def warnings(notices):
     return {notice.kind: notice.examples for notice in notices.all()}
