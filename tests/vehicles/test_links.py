@@ -1,6 +1,5 @@
 """What binds a trip to a vehicle: the feed's links, modes and agencies, recovery, and earlier blocks."""
 
-
 import pytest
 
 from crewplan.network import network_from_day
