@@ -14,11 +14,14 @@ from crewplan import __version__
 from crewplan.batch.job import Job
 from crewplan.batch.order import Parcel
 from crewplan.common.errors import InputError
+from crewplan.common.output import finish_saving
 from crewplan.ingest.archive import open_tables
 from crewplan.ingest.feed import COLUMNS
 from crewplan.tabular import limits
 from crewplan.tabular.download import is_address, local_copy, without_secrets
 from crewplan.tabular.text import file_chunks
+
+_STAND_FOR_THEIR_FOLDER = ("plan.json", "roster.json", "run_events.txt")
 
 
 class Inputs:
@@ -37,11 +40,11 @@ class Inputs:
         for role, source in job.inputs.items():
             path = self._found(role, source)[0]
             with _naming(source, path):
-                content, digest = _packed_feed(path) if role == "gtfs" else _packed_table(path)
+                content, digest = _packed(role, path)
             name = role if path.name in ("", "..") else path.name
             while any(name.casefold() == other.name.casefold() for other in parcels.values()):
                 name = f"{role}-{name}"
-            parcels[role] = Parcel(name, shown(source), content, digest)
+            parcels[role] = Parcel(name, shown(source), content, digest, _is_results(role, path))
         return parcels
 
     def _found(self, role: str, source: str) -> tuple[Path, str]:
@@ -66,8 +69,10 @@ def shown(source: str) -> str:
 def _fetched(role: str, source: str) -> tuple[Path, str] | InputError:
     try:
         path = local_copy(source)
+        if _is_results(role, path.parent) and path.name in _STAND_FOR_THEIR_FOLDER and path.is_file():
+            path = path.parent
         with _naming(source, path):
-            return path, _feed_digest(path) if role == "gtfs" else _packed_table(path)[1]
+            return path, _feed_digest(path) if role == "gtfs" else _packed(role, path)[1]
     except InputError as error:
         return error
 
@@ -99,6 +104,32 @@ def _copied(chunks: Iterable[bytes], archive: zipfile.ZipFile, name: str) -> Ite
         for chunk in chunks:
             member.write(chunk)
             yield chunk
+
+
+def _is_results(role: str, path: Path) -> bool:
+    return role.startswith(("start", "plans")) and path.is_dir()
+
+
+def _packed(role: str, path: Path) -> tuple[bytes, str]:
+    return (_packed_feed if role == "gtfs" else _packed_folder if _is_results(role, path) else _packed_table)(path)
+
+
+def last_result(folder: Path) -> Parcel:
+    """Never remembered, since the job itself changes it."""
+    return Parcel("last-result", str(folder), *_packed_folder(folder), is_folder=True)
+
+
+def _packed_folder(folder: Path) -> tuple[bytes, str]:
+    """The tables and records in it, and in the folders of a roster's days."""
+    finish_saving(folder)
+    files = sorted(path for pattern in ("*", "????-??-??/*") for path in folder.glob(pattern))
+    packed, digests = io.BytesIO(), {}
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for file in (file for file in files if file.suffix.lower() in (".json", ".csv", ".txt") and file.is_file()):
+            name = file.relative_to(folder).as_posix().encode(errors="replace").decode()
+            content, digests[name] = _packed_table(file)
+            copy.writestr(name, content)
+    return packed.getvalue(), hashlib.sha256(json.dumps(digests).encode()).hexdigest()
 
 
 def _packed_feed(path: Path) -> tuple[bytes, str]:

@@ -9,6 +9,8 @@ from pydantic import BaseModel, ConfigDict
 from crewplan.rules import Rules
 
 EACH_DAY_TYPE = "each-day-type"
+LAST = "last"
+"""As a start, the job's own last result."""
 
 Status = Literal["planned", "unchanged", "breaches", "failed", "unfinished"]
 
@@ -19,7 +21,7 @@ class Job:
     kind: str
     """Either build or roster."""
     inputs: dict[str, str]
-    """A path, or the feed's address, for each of `gtfs`, `tasks`, `travel` and `drivers` that is given."""
+    """A path, or the feed's address, for each of `gtfs`, `tasks`, `travel`, `drivers`, `start`, `plans.0`, ..."""
     rules: Rules
     options: dict[str, Any]
     """The other arguments of `build` or `build_roster`."""
@@ -29,6 +31,10 @@ class Job:
     @property
     def is_each_day_type(self) -> bool:
         return bool(self.options.get("date") == EACH_DAY_TYPE)
+
+    @property
+    def starts_from_last(self) -> bool:
+        return bool(self.options.get("start") == LAST)
 
 
 class Figures(BaseModel):
@@ -47,6 +53,7 @@ class Figures(BaseModel):
     stopped: str = "finished"
     starved: bool = False
     """The time limit ended a search before it had a good plan."""
+    kept_duties: int | None = None
     lines: int | None = None
     breaches: tuple[str, ...] = ()
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StringConstraints
 from pydantic_core import PydanticCustomError
 
-from crewplan.batch.job import EACH_DAY_TYPE
+from crewplan.batch.job import EACH_DAY_TYPE, LAST
 from crewplan.batch.names import is_spellable
 from crewplan.tabular.clock import to_date
 
@@ -78,6 +78,10 @@ class JobKeys(Keys):
     )
     week_of: Annotated[dt.date | str, _date_or(*NEXT_DAYS)] = Field(description=_A_DATE)
     rotating: Flag
+    plans: Annotated[tuple[PathText, ...], _LISTED] = Field(description="paths in quotes")
+    start: PathText = Field(description=f'a path in quotes, or "{LAST}"')
+    locks: Ids
+    change_price: Annotated[float, Field(ge=0, le=1e6), _NO_FLAG] = Field(description="a number of minutes, 0 or more")
     routes: Ids
     agencies: Texts
     route_types: Annotated[tuple[Whole, ...], _LISTED, BeforeValidator(_split)] = Field(

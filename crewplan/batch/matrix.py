@@ -13,7 +13,7 @@ from crewplan.rules.layers import KeyPath
 from crewplan.tabular.download import is_address, without_secrets
 
 MOST_JOBS = 10_000
-FILE_KEYS = ("gtfs", "tasks", "travel", "drivers")
+FILE_KEYS = ("gtfs", "tasks", "travel", "drivers", "start")
 
 
 class Choice(NamedTuple):

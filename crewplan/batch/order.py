@@ -15,13 +15,15 @@ COMPILING_FILE = "compiling"
 
 @dataclass(frozen=True)
 class Parcel:
-    """A copy of an input file."""
+    """A copy of an input file or folder."""
 
     name: str
     origin: str
     """What the user calls it."""
     content: bytes = field(repr=False)
     digest: str
+    is_folder: bool = False
+    """The content is then a zip of it."""
 
 
 @dataclass(frozen=True)

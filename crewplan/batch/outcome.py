@@ -61,6 +61,7 @@ class Outcome:
         parts = [
             *([counted(figures.lines, "line")] if figures.lines is not None else []),
             counted(figures.duties, "duty", "duties") + (f" ({change:+,})" if change else ""),
+            *([f"{figures.kept_duties:,} kept"] if figures.kept_duties is not None else []),
             f"{figures.paid_minutes / 60:,.1f} paid hours",
             *([f"{counted(figures.left_out, 'trip')} left out"] if figures.left_out else []),
         ]

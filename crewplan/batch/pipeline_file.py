@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from crewplan.batch import names
-from crewplan.batch.job import Job
+from crewplan.batch.job import LAST, Job
 from crewplan.batch.keys import OuterKeys, on_calendar
 from crewplan.batch.log import tell
 from crewplan.batch.matrix import FILE_KEYS, MOST_JOBS, combinations
@@ -25,9 +25,9 @@ GRACE_SECONDS = 300
 MISTAKES_SHOWN = 10
 
 _TOP_KEYS = ("out", "defaults", "job")
-_ROSTER_KEYS = ("week_of", "rotating", "drivers")
+_ROSTER_KEYS = ("week_of", "rotating", "drivers", "plans")
 _FEED_KEYS = ("gtfs", "date", "routes", "agencies", "route_types")
-_BATCH_KEYS = ("kind", "rules", "overrides", "timeout", "memory_mb")
+_BATCH_KEYS = ("kind", "rules", "overrides", "plans", "timeout", "memory_mb")
 
 
 @dataclass(frozen=True)
@@ -120,15 +120,20 @@ class _Reader:
     def _job(self, name: str, settings: list[Setting]) -> Job:
         values = {setting.key: setting.value for setting in settings}
         for setting in settings:
-            if setting.key in FILE_KEYS and setting.key != "gtfs" and is_address(setting.value):
+            paths = setting.value if setting.key == "plans" else [setting.value] * (setting.key in FILE_KEYS)
+            if setting.key != "gtfs" and any(map(is_address, paths)):
                 raise Mistake(f"{setting.key} must be a file; only gtfs may be an address", setting.path)
         options = {key: value for key, value in values.items() if key not in (*FILE_KEYS, *_BATCH_KEYS)}
         options |= {key: on_calendar(options[key], self.today) for key in ("date", "week_of") if key in options}
+        inputs = {key: values[key] for key in FILE_KEYS if key in values}
+        inputs |= {f"plans.{number}": path for number, path in enumerate(values.get("plans", ()))}
+        if inputs.get("start") == LAST:
+            options["start"] = inputs.pop("start")
         usual_timeout = 2 * values["time_limit"] + GRACE_SECONDS if "time_limit" in values else DEFAULT_TIMEOUT
         return Job(
             name=name,
             kind=values.get("kind", "build"),
-            inputs={key: self._located(values[key]) for key in FILE_KEYS if key in values},
+            inputs={role: self._located(path) for role, path in inputs.items()},
             rules=self._rules(settings),
             options=options,
             timeout=values.get("timeout", usual_timeout),
@@ -194,6 +199,7 @@ def _applicable(defaults: list[Setting], own: list[Setting], path: KeyPath) -> l
         raise Mistake("this job needs gtfs" + ("" if is_roster else " or tasks"), path)
     if is_roster:
         unsuited = {"date": "a roster takes week_of", "tasks": "a roster is made from a feed"}
+        unsuited["locks"] = "a roster takes approved days, under plan"
     elif {source.key for source in [s for s in sources if s in own] or sources} == {"gtfs", "tasks"}:
         raise Mistake("give gtfs or tasks, not both", sources[-1].path)
     else:

@@ -12,8 +12,8 @@ from crewplan.rules import Rules
 from crewplan.rules.layers import KeyPath
 from crewplan.tabular.download import without_secrets
 
-# The command line's spelling of options that Python takes as lists.
-_ALIASES = {"depot": "depots", "agency": "agencies"}
+# The command line's spelling of options that Python names otherwise.
+_ALIASES = {"depot": "depots", "agency": "agencies", "plan": "plans", "lock": "locks", "from": "start"}
 
 
 class Mistake(Exception):

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Protocol
 
 from crewplan import __version__
-from crewplan.batch.inputs import Inputs, fingerprint
+from crewplan.batch.inputs import Inputs, fingerprint, last_result
 from crewplan.batch.job import Job, JobFailed, Status
 from crewplan.batch.log import tell
 from crewplan.batch.order import DayTypes, Order, Results
@@ -20,6 +20,10 @@ from crewplan.batch.store import RECEIPT_FILE, KnownDayTypes, Receipt, Store
 from crewplan.common.errors import InputError
 from crewplan.common.output import check_writable
 from crewplan.plan.files import PLAN_RESULTS
+from crewplan.roster.files import ROSTER_RESULTS
+
+_RESULTS = {"build": PLAN_RESULTS, "roster": ROSTER_RESULTS}
+"""The record comes first."""
 
 
 class Workers(Protocol):
@@ -88,7 +92,7 @@ class Steps:
         is_current = receipt and receipt.fingerprint == current and not receipt.figures.starved
         if receipt and is_current and self.store.is_whole(job.name, receipt):
             return Outcome.of(job, "unchanged", receipt)
-        check_writable(self.store.out / job.name, (RECEIPT_FILE, *(PLAN_RESULTS if job.kind == "build" else ())))
+        check_writable(self.store.out / job.name, (RECEIPT_FILE, *_RESULTS[job.kind]))
         return Due()
 
     def _check_day_types(self, job: Job) -> Finding:
@@ -106,7 +110,9 @@ class Steps:
         doing = "listing day types" if job.is_each_day_type else "started"
         tell("job_started", f"{job.name}: {doing}", job=job.name, threads=self.threads(job))
         order = self._order(job)
-        made_from = fingerprint(job, {role: parcel.digest for role, parcel in order.parcels.items()})
+        made_from = fingerprint(
+            job, {role: parcel.digest for role, parcel in order.parcels.items() if role in job.inputs}
+        )
         answer = self.workers.run(order, self.store.scratch, self.stop)
         if not isinstance(answer, Results):
             self.store.keep_day_types(job.name, KnownDayTypes(fingerprint=made_from, dates=answer))
@@ -126,11 +132,17 @@ class Steps:
         return Outcome.of(job, "planned", receipt)
 
     def _order(self, job: Job) -> Order:
+        parcels, folder = self._inputs.parcels(job), self.store.out / job.name
+        if job.starts_from_last and (folder / _RESULTS[job.kind][0]).is_file():
+            parcels["start"] = last_result(folder)
+        options = {key: value for key, value in job.options.items() if key != "start"}
+        if "start" not in parcels and job.starts_from_last:
+            options.pop("locks", None)
         return Order(
             kind="day types" if job.is_each_day_type else job.kind,
-            parcels=self._inputs.parcels(job),
+            parcels=parcels,
             rules=job.rules,
-            options=job.options | {"threads": self.threads(job)},
+            options=options | {"threads": self.threads(job)},
             timeout=job.timeout,
             memory_mb=job.memory_mb,
             version=__version__,

@@ -21,6 +21,7 @@ COLUMNS = (
     Column("planned_at"),
     Column("seconds", "number"),
     Column("stopped"),
+    Column("kept_duties", "number"),
 )
 
 _MEANINGS = {

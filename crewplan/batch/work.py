@@ -1,7 +1,9 @@
 """Doing an order, in a process and a folder of its own."""
 
+import io
 import os
 import traceback
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -20,7 +22,9 @@ def answer_to(order: Order, folder: Path) -> Results | DayTypes | JobFailed:
         if order.kind == "day types":
             return _day_types(files["gtfs"], order.options)
         _compile(order.kind, folder / COMPILING_FILE)
+        approved = [files.pop(role) for role in list(files) if role.startswith("plans.")]
         arguments = {"feed": files.pop("gtfs", None), **files, **order.options, "rules": order.rules}
+        arguments |= {"plans": approved} if approved else {}
         figures = (_roster if order.kind == "roster" else _build)(arguments, folder / "out")
         return Results(_contents(folder / "out"), figures)
     except InputError as error:
@@ -47,13 +51,17 @@ def _unpacked(order: Order, folder: Path) -> dict[str, str]:
     folder.mkdir()
     os.chdir(folder)
     for parcel in order.parcels.values():
-        Path(parcel.name).write_bytes(parcel.content)
+        if parcel.is_folder:
+            Path(parcel.name).mkdir()
+            zipfile.ZipFile(io.BytesIO(parcel.content)).extractall(parcel.name)
+        else:
+            Path(parcel.name).write_bytes(parcel.content)
     return {role: parcel.name for role, parcel in order.parcels.items()}
 
 
 def _in_users_terms(message: str, order: Order) -> str:
     for parcel in order.parcels.values():
-        if message.startswith(tuple(parcel.name + sign for sign in ":,/")):
+        if message.startswith(tuple(parcel.name + sign for sign in ":,/\\")):
             return parcel.origin + message.removeprefix(parcel.name)
     return message
 
@@ -93,6 +101,7 @@ def _roster(arguments: dict[str, Any], out: Path) -> Figures:
 def _figures(days: list[PlanRecord], run: Run) -> Figures:
     if run.stopped == "interrupted":
         raise InputError("was interrupted")
+    kept = [day.summary.kept_duties for day in days if day.summary.kept_duties is not None]
     is_bounded = not any(day.summary.unmet_limits for day in days)
     return Figures(
         date=days[0].date,
@@ -103,6 +112,7 @@ def _figures(days: list[PlanRecord], run: Run) -> Figures:
         paid_minutes=sum(day.summary.paid_minutes for day in days),
         warnings=sum(len(day.warnings) for day in days),
         stopped=run.stopped,
+        kept_duties=sum(kept) if kept else None,
         starved=any(day.run.starved for day in days),
         breaches=tuple(f"{day.date} {text}" if len(days) > 1 else text for day in days for text in _breaches(day)),
     )
