@@ -30,8 +30,23 @@ class _Entry(NamedTuple):
 @contextmanager
 def open_tables(path: Path, wanted: Collection[str]) -> Iterator[dict[str, TextFile]]:
     """The files of the `wanted` tables that the feed has, by table name."""
+    with _entries(path) as entries:
+        yield _feed_files(path, entries, wanted)
+
+
+@contextmanager
+def open_all_files(path: Path) -> Iterator[dict[str, TextFile]]:
+    """The tables and GeoJSON files beside trips.txt, whether crewplan reads them or not, by file name."""
+    with _entries(path) as entries:
+        folder = _feed_folder(path, entries)
+        beside = [e for e in entries if e.path.parent == folder and (e.table or e.path.suffix == ".geojson")]
+        yield {entry.path.name: TextFile(f"{path}/{entry.path}", entry.chunks) for entry in beside}
+
+
+@contextmanager
+def _entries(path: Path) -> Iterator[list[_Entry]]:
     if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
-        yield _feed_files(path, list(_folder_entries(path)), wanted)
+        yield list(_folder_entries(path))
         return
     try:
         archive = zipfile.ZipFile(path)
@@ -42,7 +57,7 @@ def open_tables(path: Path, wanted: Collection[str]) -> Iterator[dict[str, TextF
     except _ZIP_FAULTS:
         raise InputError(_why_not_a_zip(path), path) from None
     with archive:
-        yield _feed_files(path, list(_zip_entries(path, archive)), wanted)
+        yield list(_zip_entries(path, archive))
 
 
 def _why_not_a_zip(path: Path) -> str:

@@ -86,6 +86,7 @@ def service_day(
         in_effect=dates_in_effect(stated_types, date) or dates_in_effect(types, date),
         clock_change=clock_change(date, timetable.timezone, int(day_trips["end"].max())),
         shapes=timetable.shapes,
+        path=timetable.path,
     )
     warn_of_choice(timetable, day.trips, [routes] if isinstance(routes, str) else routes, notices)
     if by_default:

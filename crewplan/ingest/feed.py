@@ -1,6 +1,7 @@
 """Reading a GTFS feed into a `Timetable`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -79,7 +80,8 @@ def _read(source: "str | PathLike[str] | gtfs_kit.Feed", encoding: str | None, a
         tables = {
             name: tables[name] if name in tables else Table.empty(f"{name}.txt", COLUMNS[name]) for name in COLUMNS
         }
-        return _cleaned(file, amend(tables) if amend else tables, shapes, findings)
+        timetable = _cleaned(file, amend(tables) if amend else tables, shapes, findings)
+        return replace(timetable, path=Path(source).absolute()) if isinstance(source, str | PathLike) else timetable
     except MemoryError:
         raise InputError(
             "is too large for the memory that is free; cut it to the agencies you plan", str(source)

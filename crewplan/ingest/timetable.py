@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -47,6 +48,7 @@ class Timetable:
     """The dates of feed_info.txt; `date.min` and `date.max` where it gives none."""
     shapes: Shapes = field(repr=False)
     findings: Findings = field(repr=False)
+    path: Path | None = None
     _day_types: dict[bytes, list[DayType]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property

@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
@@ -47,6 +48,8 @@ class ServiceDay:
     in_effect: DatesInEffect | None = None
     clock_change: ClockChange | None = None
     shapes: Shapes | None = None
+    path: Path | None = None
+    """The zip or folder that the feed was read from."""
 
     def km(self, trip_id: str, from_sequence: int | None = None, to_sequence: int | None = None) -> float:
         """The length of a trip, or of its part between two `stop_sequence` numbers."""

@@ -103,6 +103,14 @@ def read_columns(file: TextFile, columns: Columns) -> pd.DataFrame | None:
         return _gather(_careful_batches(_below(header, file.blocks()), header, file.name), header, columns.times)
 
 
+def whole_rows(file: TextFile, columns: Columns) -> list[list[str]]:
+    """The header and the rows below it, with all their columns."""
+    lines = io.StringIO("".join(file.blocks()), newline="\n").readlines()
+    header = _find_header([line.rstrip("\n") for line in lines[:TITLE_LINES]], columns, file.name)
+    rows = csv.reader(lines[header.line - 1 :], delimiter=header.separator, skipinitialspace=True)
+    return [row for row in rows if any(row)]
+
+
 def _key(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.lower())
 
