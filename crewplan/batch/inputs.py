@@ -5,7 +5,7 @@ import io
 import json
 import threading
 import zipfile
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,11 +15,11 @@ from crewplan.batch.job import Job
 from crewplan.batch.order import Parcel
 from crewplan.common.errors import InputError
 from crewplan.common.output import finish_saving
-from crewplan.ingest.archive import open_tables
+from crewplan.ingest.archive import open_all_files, open_tables
 from crewplan.ingest.feed import COLUMNS
 from crewplan.tabular import limits
 from crewplan.tabular.download import is_address, local_copy, without_secrets
-from crewplan.tabular.text import file_chunks
+from crewplan.tabular.text import TextFile, file_chunks
 
 _STAND_FOR_THEIR_FOLDER = ("plan.json", "roster.json", "run_events.txt")
 
@@ -93,14 +93,18 @@ def _feed_digest(path: Path, copy: zipfile.ZipFile | None = None) -> str:
         for table, file in tables.items():
             chunks = file.chunks()
             digest = hashlib.sha256()
-            for chunk in _copied(chunks, copy, file.name.removeprefix(f"{path}/")) if copy else chunks:
+            for chunk in _copied(chunks, copy, _member_name(file, path)) if copy else chunks:
                 digest.update(chunk)
             digests[table] = digest.hexdigest()
     return hashlib.sha256(json.dumps(digests, sort_keys=True).encode()).hexdigest()
 
 
+def _member_name(file: TextFile, feed: Path) -> str:
+    return file.name.removeprefix(f"{feed}/").encode(errors="replace").decode()
+
+
 def _copied(chunks: Iterable[bytes], archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
-    with archive.open(name.encode(errors="replace").decode(), "w") as member:
+    with archive.open(name, "w") as member:
         for chunk in chunks:
             member.write(chunk)
             yield chunk
@@ -136,6 +140,11 @@ def _packed_feed(path: Path) -> tuple[bytes, str]:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
         digest = _feed_digest(path, copy)
+        # The other files are needed only for the copy of the feed that gets our blocks.
+        with open_all_files(path) as files:
+            for file in files.values():
+                if (name := _member_name(file, path)) not in copy.namelist():
+                    deque(_copied(file.chunks(), copy, name), maxlen=0)
     return packed.getvalue(), digest
 
 

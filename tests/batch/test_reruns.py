@@ -237,3 +237,10 @@ def test_a_users_file_in_the_way_is_found_before_any_planning(tmp_path, orders, 
     result = run(write_files(tmp_path, {mine: b"mine"}))
     assert (result.exit_code, orders, (tmp_path / mine).read_bytes()) == (code, [], b"mine")
     assert "of your own" in result.stderr
+
+
+def test_a_worker_gets_the_tables_that_planning_does_not_read(tmp_path, orders):
+    write_files(tmp_path / "whole", tiny_feed().texts() | {"fare_rules.txt": "fare_id"})
+    run(tmp_path, 'name = "a"\ngtfs = "whole"')
+    names = zipfile.ZipFile(io.BytesIO(orders[0].parcels["gtfs"].content)).namelist()
+    assert sorted(names) == sorted(file.name for file in (tmp_path / "whole").iterdir())
