@@ -90,6 +90,8 @@ def lower_estimate(record: PlanRecord) -> str:
 
 def warnings_of(record: PlanRecord) -> list[Notice]:
     """Those about the input, and buses that are left alone for long."""
+    if record.summary.workability and not record.summary.workability.buses_long_alone:
+        return list(record.warnings)
     names = {place.id: place.name or place.id for place in record.places}
     cases = [
         f"bus {each.block} at {names.get(each.place, each.place)} from {clock(each.start)} to {clock(each.end)}"

@@ -13,7 +13,8 @@ from crewplan.export.wording import DAY, clock
 
 INK, RED, RULE = "#17365d", "#a4262c", "#808080"
 HEADING = {"bold": True, "font_color": "white", "bg_color": INK}
-WIDEST, WIDEST_OF_MANY, MANY_COLUMNS = 44, 20, 16
+WIDEST, WIDEST_OF_MANY, MANY_COLUMNS = 44, 16, 16
+PORTRAIT_WIDTH = 125
 LINE = 15
 ROWS_MEASURED = 400
 NOTE_WIDTH = 90
@@ -93,18 +94,21 @@ class Sheets:
         for position, column in enumerate(table.columns):
             cells, is_text = [row[position] for row in rows], column.kind == "text"
             side = {"align": "left", "indent": min(position, 1)} if is_text else {"align": "right"}
-            sheet.write_string(0, position, _plain(column.title), self._format(**HEADING, **side))
-            width = self._fill(
+            sheet.write_string(0, position, _plain(column.title), self._format(**HEADING, **side, text_wrap=True))
+            width: float = self._fill(
                 sheet, position, column, cells, valign="top", text_wrap=is_text, bold=not position, **side
             )
-            width = min(max(width, _width(column.title) + 2), widest)
+            width = min(max(width - 1, *(_width(word) + 1.5 for word in column.title.split() or [""])), widest)
             sheet.set_column(position, position, width)
-            page_width += width
+            page_width += int(width)
             if is_text:
-                lines = [max(most, _lines(cell or "", width - 2)) for most, cell in zip(lines, cells, strict=True)]
+                lines = [max(most, _lines(cell or "", int(width) - 1)) for most, cell in zip(lines, cells, strict=True)]
         for row, count in enumerate(lines, 1):
             sheet.set_row(row, LINE * count + 2)
+        sheet.set_row(0, 2 * LINE)
         sheet.hide_gridlines(2)
+        if page_width <= PORTRAIT_WIDTH:
+            sheet.set_portrait()
         if table.rows:
             self._where(sheet, (1, 0, len(table.rows), last), '=$A2<>""', top=1, top_color=RULE)
         if summed:

@@ -11,26 +11,26 @@
 
 const MOST_STICKY_ROWS = 5;
 const KEY_STEPS = { ArrowDown: 1, ArrowUp: -1, PageDown: 15, PageUp: -15, End: Infinity, Home: -Infinity };
+const ROW_HEIGHT = 24;
+const ROWS_AHEAD = 8;
 const NO_DRIVER = "No driver";
 
 /** A list box whose rows get their bars only while they are in view, which keeps 2,000 duties quick. */
 class Chart {
   #elements = new Map();
-  #inView = new Set();
+  #drawn = new Set();
   #marks = new Map();
   #pieceMarks = new Map();
   #selected = [];
   #keeps = () => true;
   #made = 0;
+  #printing = false;
 
   constructor(box, plan, rowsOf, barsOf) {
     Object.assign(this, { box, plan, rowsOf, barsOf, body: el("div", { class: "rows" }, el("div")) });
     filled(box, { role: "listbox", tabindex: 0 }, [this.body]).classList.add("chart");
-    const seen = ({ target, isIntersecting }) => {
-      this.#inView[isIntersecting ? "add" : "delete"](target);
-      if (isIntersecting) this.#draw(target);
-    };
-    this.observer = new IntersectionObserver((entries) => entries.forEach(seen), { root: box, rootMargin: "400px" });
+    box.addEventListener("scroll", () => this.#drawInView());
+    new ResizeObserver(() => this.#drawInView()).observe(box);
     this.refresh();
   }
 
@@ -41,8 +41,7 @@ class Chart {
     this.#elements = new Map(this.rows.map((row) => [row.id, stale.get(row.id) ?? this.#makeRow()]));
     for (const [id, element] of stale) {
       if (this.#elements.has(id)) continue;
-      this.observer.unobserve(element);
-      this.#inView.delete(element);
+      this.#drawn.delete(element);
       element.remove();
     }
     this.body.style.setProperty("--hours", (this.plan.end - this.plan.start) / 3600);
@@ -54,9 +53,9 @@ class Chart {
       this.#name(element, row);
       previous = element;
     }
-    this.filter(this.#keeps);
     this.#marks.forEach((ids, name) => this.mark(name, ids));
-    this.#redraw();
+    for (const element of this.#drawn) if (element.look !== this.#lookOf(element.row)) this.#erase(element);
+    this.filter(this.#keeps);
   }
 
   /** Shows the rows that `keeps` accepts. They are then in `shown`. */
@@ -65,6 +64,7 @@ class Chart {
     this.shown = this.rows.filter(keeps);
     const shown = new Set(this.shown);
     for (const row of this.rows) this.#elements.get(row.id).toggleAttribute("hidden", !shown.has(row));
+    this.#drawInView();
   }
 
   /** Selects rows, which then stick to the chart's edges instead of scrolling out of sight, and goes to `current`. */
@@ -73,10 +73,10 @@ class Chart {
     this.goTo(current);
     const wanted = new Set(ids);
     this.#selected = this.rows.filter((row) => wanted.has(row.id)).map((row) => this.#elements.get(row.id));
+    this.#drawInView();
     this.#selected.forEach((element, at, { length }) => {
       element.setAttribute("aria-selected", true);
       if (length > MOST_STICKY_ROWS) return;
-      this.#draw(element);
       element.style.cssText = `position:sticky;--above:${at + 1};--below:${length - at - 1}`;
     });
   }
@@ -138,8 +138,10 @@ class Chart {
     this.body.style.setProperty("--zoom", factor);
   }
 
-  /** For printing. */
+  /** For printing. The rows stay drawn until that ends. */
   drawAll() {
+    this.#printing = true;
+    window.addEventListener("afterprint", () => (this.#printing = false), { once: true });
     for (const row of this.shown) this.#draw(this.#elements.get(row.id));
   }
 
@@ -149,9 +151,7 @@ class Chart {
 
   #makeRow() {
     const attributes = { id: `${this.box.id}-${this.#made++}`, class: "row", role: "option", "aria-selected": false };
-    const element = el("div", attributes, el("span", { class: "name" }), el("span", { class: "track" }));
-    this.observer.observe(element);
-    return element;
+    return el("div", attributes, el("span", { class: "name" }), el("span", { class: "track" }));
   }
 
   #name(element, row) {
@@ -175,17 +175,35 @@ class Chart {
   }
 
   #draw(element) {
-    const track = element.lastChild;
-    if (track.hasChildNodes()) return;
-    filled(track, {}, this.barsOf(element.row, this));
+    if (this.#drawn.has(element)) return;
+    this.#drawn.add(element);
+    element.look = this.#lookOf(element.row);
+    element.classList.add("drawn");
+    const track = filled(element.lastChild, {}, this.barsOf(element.row, this));
     for (const box of track.querySelectorAll("[data-piece]")) {
       this.#pieceMarks.forEach((keys, name) => box.classList.toggle(name, keys.has(box.dataset.piece)));
     }
   }
 
-  #redraw() {
-    for (const { lastChild } of this.#elements.values()) if (lastChild.hasChildNodes()) lastChild.replaceChildren();
-    for (const element of this.#inView) this.#draw(element);
+  #erase(element) {
+    this.#drawn.delete(element);
+    element.classList.remove("drawn");
+    element.lastChild.replaceChildren();
+  }
+
+  /** A row is drawn anew when this changes: its pieces, their neighbours on the bus, or the axis. */
+  #lookOf({ duty, pieces }) {
+    const versions = pieces.flatMap((piece) => [piece.before, piece, piece.after].map((each) => each?.duty.version));
+    return [this.plan.start, this.plan.end, duty?.version, ...versions].join();
+  }
+
+  #drawInView() {
+    const [top, height] = [this.box.scrollTop, this.box.clientHeight].map((pixels) => Math.ceil(pixels / ROW_HEIGHT));
+    const rows = this.shown.slice(Math.max(top - ROWS_AHEAD, 0), top + height + ROWS_AHEAD);
+    const wanted = new Set(rows.map((row) => this.#elements.get(row.id)));
+    if (this.#selected.length <= MOST_STICKY_ROWS) for (const element of this.#selected) if (element.isConnected) wanted.add(element);
+    if (!this.#printing) for (const element of this.#drawn) if (!wanted.has(element)) this.#erase(element);
+    for (const element of wanted) this.#draw(element);
   }
 }
 
@@ -196,12 +214,14 @@ function dutyRows({ duties, unassigned }) {
     const label = `${NO_DRIVER}, ${span(piece)}${piece.block ? `, bus ${piece.block}` : ""}`;
     return { id: piece.key, name: NO_DRIVER, label, faulty: true, duty: unassigned, pieces: [piece] };
   });
-  return loose.concat(duties.map((duty) => {
-    const faulty = duty.breaches.length > 0;
-    const name = `${duty.id}${faulty ? " ⚠\uFE0E" : ""}${duty.locked ? " ■" : ""}`;
-    const facts = [duty.id, span(duty), ...duty.routes.map((route) => `route ${route}`), duty.locked && "locked", ...duty.breaches];
-    return { id: duty.id, name, label: facts.filter(Boolean).join(", "), faulty, duty, pieces: duty.pieces };
-  }));
+  return loose.concat(duties.map((duty) => (duty.row ??= dutyRow(duty))));
+}
+
+function dutyRow(duty) {
+  const faulty = duty.breaches.length > 0;
+  const name = `${duty.id}${faulty ? " ⚠\uFE0E" : ""}${duty.locked ? " ■" : ""}`;
+  const facts = [duty.id, span(duty), ...duty.routes.map((route) => `route ${route}`), duty.locked && "locked", ...duty.breaches];
+  return { id: duty.id, name, label: facts.filter(Boolean).join(", "), faulty, duty, pieces: duty.pieces };
 }
 
 function blockRows({ blocks }) {

@@ -14,6 +14,8 @@ const isDrive = (event) => event.kind === "trip" || event.kind === "empty";
 const routesIn = (events) => [...new Set(events.map((event) => event.route).filter(Boolean))];
 const span = (each) => `${clock(each.start)}–${clock(each.end)}`;
 
+let dutiesRead = 0;
+
 function readEvent([start, end, flags, calls, ...named], names, splits) {
   const [kind, word, from, to, block, route, headsign, trip] = named.map((at) => names[at]);
   const [joins, leaves, fromDepot, toDepot] = [1, 2, 4, 8].map((bit) => (flags & bit) > 0);
@@ -26,7 +28,7 @@ function readEvent([start, end, flags, calls, ...named], names, splits) {
 
 function readDuty(raw, names) {
   const all = raw.events.map((event) => readEvent(event, names, raw.splits));
-  const duty = { ...raw, events: all, start: all[0]?.start, end: all.at(-1)?.end, routes: routesIn(all) };
+  const duty = { ...raw, events: all, start: all[0]?.start, end: all.at(-1)?.end, routes: routesIn(all), version: ++dutiesRead };
   duty.pieces = raw.pieces.map(([first, last], at) => {
     const events = all.slice(first, last + 1);
     const [opening, closing] = [events.find(isDrive), events.findLast(isDrive)];

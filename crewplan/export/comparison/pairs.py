@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from crewplan.export.view import route_of
+from crewplan.export.view import PlanView, route_of
 from crewplan.export.wording import counted
 from crewplan.plan.record import Duty, Event, PlanRecord
 
@@ -45,7 +45,7 @@ class _Work:
     """The trips of both plans' duties, under the first plan's ids: exports often renumber trips that do not change."""
 
     def __init__(self, a: PlanRecord, b: PlanRecord) -> None:
-        first, second = _trips(a.duties), _trips(b.duties)
+        first, second = (_trips([*plan.duties, PlanView(plan).unassigned]) for plan in (a, b))
         in_both = {(e.trip_id, e.start) for e in first} & {(e.trip_id, e.start) for e in second}
         spare = defaultdict(list)
         for event in first:
@@ -62,6 +62,7 @@ class _Work:
 
         self.a = [frozenset((e.trip_id, e.start, e.end) for e in _trips([duty])) for duty in a.duties]
         self.b = [frozenset(map(key, _trips([duty]))) for duty in b.duties]
+        self.undriven = frozenset(key(event) for event in b.unassigned)
         # Where a trip changes drivers makes no difference to the departures.
         departures_a = {(e.trip_id, e.start) for e in first if e.from_sequence is None}
         departures_b = {key(e)[:2] for e in second if e.from_sequence is None}
@@ -129,6 +130,7 @@ def _timetable_change(lost: frozenset[Trip], gained: frozenset[Trip], work: _Wor
     clauses = (
         (sum(trip not in work.retimed for trip, _ in gone), "trip no longer runs", "trips no longer run"),
         (sum(trip not in work.retimed for trip, _ in new), "trip is new", "trips are new"),
+        (len(lost & work.undriven), "trip has no driver", "trips have no driver"),
         (len(retimed), "trip has other times", "trips have other times"),
     )
     return "; ".join(counted(*clause) for clause in clauses if clause[0])
