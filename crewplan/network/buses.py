@@ -29,7 +29,7 @@ def recovery_times(day: ServiceDay, trips: Trips, rules: VehicleRules, locator: 
         places = [place for meant in locator.rule_places(entry.places, "vehicles.recovery").values() for place in meant]
         there = np.isin(trips.destination, places) | (not entry.places)
         recovery = np.where(there & _on_routes(day, entry.routes), needed(entry.minutes, entry.share), recovery)
-    idle = {route for entry in (*rules.recovery, *rules.fleet) for route in entry.routes} - set(day.trips.route_id)
+    idle = set().union(*(e.routes for e in rules.recovery), *(k.routes for k in rules.fleet)) - set(day.trips.route_id)
     message = "Route ids in vehicles.recovery or vehicles.fleet that have no work in this plan"
     notices.warn("idle_vehicle_routes", message, sorted(idle))
     return recovery

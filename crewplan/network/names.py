@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from crewplan.common.errors import InputError
-from crewplan.ingest.values import TravelTable
+from crewplan.ingest.values import TravelPeriod, TravelTable
 from crewplan.rules import Rules
 
 _DEGREES = r"\s*([+-]?\d+(?:\.\d*)?|[+-]?\.\d+)\s*"
@@ -66,7 +66,7 @@ def coordinates(text: str) -> tuple[float, float] | None:
 
 def table_names(table: TravelTable) -> list[str]:
     """Each name in a travel table."""
-    parts = (table, *table.periods)
+    parts: list[TravelTable | TravelPeriod] = [table, *table.periods]
     return sorted({name for part in parts for pair in (*part.driver, *part.bus) for name in pair})
 
 

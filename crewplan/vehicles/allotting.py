@@ -41,7 +41,7 @@ class Allotting:
     def __init__(self, problems: Sequence[tuple[Ints, Chaining] | None], limits: Sequence[FleetLimit]) -> None:
         """For each pool that may run any, the trips that it may run and their chaining."""
         self._limits, self._pool_count = limits, len(problems)
-        flows, costs, trips, pools, fleets = [], [], [], [], []
+        flows, columns = [], []
         for pool, (rows, problem) in ((pool, each) for pool, each in enumerate(problems) if each):
             space = TimeSpace(problem)
             arcs, own = space.arcs(space.links(len(rows))), np.arange(len(rows))
@@ -49,12 +49,11 @@ class Allotting:
             tail = np.concatenate([arcs.tail, len(rows) + own, [space.dusk]])
             head = np.concatenate([arcs.head, own, [space.dawn]])
             flows.append(_ones(head, space.dusk + 1) - _ones(tail, space.dusk + 1))
-            costs += [arcs.cost / 60, np.zeros(len(rows)), [POOL_ORDER * pool]]
-            trips += [np.full(len(arcs.tail), -1), rows, [-1]]
-            pools.append(np.full(len(tail), pool))
-            fleets.append(np.arange(len(tail)) == len(tail) - 1)
+            costs = np.concatenate([arcs.cost / 60, np.zeros(len(rows)), [POOL_ORDER * pool]])
+            trips = np.concatenate([np.full(len(arcs.tail), -1), rows, [-1]])
+            columns.append((costs, trips, np.full(len(tail), pool), np.arange(len(tail)) == len(tail) - 1))
         self._flows = sparse.block_diag(flows, format="csr")
-        self._costs, self._trips, self._pools, self._is_fleet = map(np.concatenate, (costs, trips, pools, fleets))
+        self._costs, self._trips, self._pools, self._is_fleet = (np.hstack(part) for part in zip(*columns, strict=True))
 
     def solve(self, objective: Objective, seconds: float, most_buses: float = np.inf) -> Allotment | None:
         """None if no answer was found in time."""

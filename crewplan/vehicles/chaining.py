@@ -56,8 +56,8 @@ def chain_trips(
         # The quick method's own links bring the few long empty runs that save a bus.
         quick = _quick_successors(problem)
         joined = np.flatnonzero(quick >= 0)
-        more = Links(joined, quick[joined], np.zeros(len(joined), bool))
-        links = Links(*map(np.append, links, more))
+        is_tight = np.append(links.is_tight, np.zeros(len(joined), bool))
+        links = Links(np.append(links.arrival, joined), np.append(links.departure, quick[joined]), is_tight)
     arcs = space.arcs(links, STRIDES)
     fewest = _fewest_buses(space, arcs)
     if bus_price is None and kept is None:

@@ -30,7 +30,7 @@ def shortage(dispatcher: Dispatcher, work: Work) -> str:
 
 def _at_once(linking: Linking, limit: FleetLimit) -> int:
     """The most trips under way that only these pools may run."""
-    own = ~np.delete(linking.allowed, limit.pools, axis=1).any(axis=1)
+    own = np.flatnonzero(~np.delete(linking.allowed, limit.pools, axis=1).any(axis=1))
     return linking.trips.at_once(own)
 
 

@@ -23,7 +23,7 @@ class Trips:
     def __len__(self) -> int:
         return len(self.start)
 
-    def at_once(self, rows: Ints | Flags) -> int:
+    def at_once(self, rows: Ints) -> int:
         """The most of these that are under way at once, and so a bound on their buses."""
         start, end = self.start[rows], self.end[rows]
         return peak(start[end > start], end[end > start])[0]

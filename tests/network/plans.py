@@ -48,11 +48,15 @@ def trivial_plan(network, trip_ids, left_out=()):
     }
 
 
-def vehicle_faults_of(network, day, rules, travel=None, **changes):
-    """What our checker says of the network's buses. `day` and `rules` may be others than it was made for."""
+def record_of(network, day, rules, **changes):
     plan = trivial_plan(network, day.trips.trip_id.tolist())
     summary = dict.fromkeys(("trips", "blocks", "duties", "duties_lower_bound", "paid_minutes"), 0)
-    record = PlanRecord(date=day.date, rules=rules, summary=summary, **plan, **vehicle_facts(network, ()) | changes)
+    return PlanRecord(date=day.date, rules=rules, summary=summary, **plan, **vehicle_facts(network, ()) | changes)
+
+
+def vehicle_faults_of(network, day, rules, travel=None, **changes):
+    """What our checker says of the network's buses. `day` and `rules` may be others than it was made for."""
+    record = record_of(network, day, rules, **changes)
     return [str(fault) for fault in vehicle_faults(record, day, Setting.of(record, day, travel))]
 
 

@@ -109,7 +109,7 @@ def _link_findings(day: ServiceDay, mode_of: dict[str, str], setting: Setting) -
         if a not in trips or b not in trips or (trips[a][0] < trips[b][0] and trips[a][2] <= trips[b][1])
     ]
     leaving, reaching = Counter(a for a, _ in links), Counter(b for _, b in links)
-    following = {}
+    following: dict[str, str] = {}
     for work in setting.blocks.values() if links else ():
         order = list(dict.fromkeys(event.trip_id for event in work if event.trip_id))
         following |= dict(pairwise(order))
