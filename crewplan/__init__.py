@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from crewplan.api.check import check
     from crewplan.api.compare import compare
     from crewplan.api.graph import connection_graph, enumerate_duties
+    from crewplan.api.init import init
     from crewplan.api.inspect import inspect
     from crewplan.api.plan import Plan
     from crewplan.api.roster import Roster
@@ -32,6 +33,7 @@ __all__ = [
     "compare",
     "connection_graph",
     "enumerate_duties",
+    "init",
     "inspect",
     "load_rules",
     "solve",
@@ -50,6 +52,7 @@ _MODULE_OF = {
     "compare": "api.compare",
     "connection_graph": "api.graph",
     "enumerate_duties": "api.graph",
+    "init": "api.init",
     "inspect": "api.inspect",
     "load_rules": "rules",
     "solve": "optimize.setcover.solve",

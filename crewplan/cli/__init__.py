@@ -15,6 +15,7 @@ from crewplan.cli.batch import batch
 from crewplan.cli.build import build
 from crewplan.cli.check import check
 from crewplan.cli.compare import compare
+from crewplan.cli.init import init
 from crewplan.cli.inspect import inspect
 from crewplan.cli.roster import roster
 from crewplan.cli.rules import rules
@@ -38,6 +39,7 @@ def _options(
     restart_clock()
 
 
+app.command()(init)
 app.command()(build)
 app.command()(roster)
 app.command()(award)
