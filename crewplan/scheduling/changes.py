@@ -101,7 +101,7 @@ class Changes:
             own = {old: start.fault_of(old) or start.overlap_of(old) for old in olds}
             causes = [f"run {start.earlier[old].id}" for old in olds if own[old]]
             causes += start.names(task for new in news for task in self.made[new][1] if not start.drivers[task])
-            common = f"it trades work to make room for {listing(causes)}" if causes else self._saving(olds, news)
+            common = f"it trades work because of {listing(causes)}" if causes else self._saving(olds, news)
             yield from ((old, own[old] or common) for old in olds)
 
     def _saving(self, olds: list[int], news: list[int]) -> str:

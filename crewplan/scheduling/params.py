@@ -3,7 +3,7 @@
 from pydantic import NonNegativeFloat, NonNegativeInt
 
 from crewplan.duties.pricing.params import PricingParams
-from crewplan.optimize.colgen.params import SearchParams
+from crewplan.optimize.colgen.params import Phases, SearchParams
 from crewplan.optimize.colgen.params.base import Params, PositiveShare, Share
 
 
@@ -24,11 +24,27 @@ class ReplanningParams(Params):
     search_share: PositiveShare = 0.7
     """Of the time. The rest is for the free bounds."""
     search: SearchParams = SearchParams.model_validate(
-        {"patience": {"first": 150, "first_timed": 500}, "bounds": {"count_attempts": 0, "attempts": 6}}
+        {
+            "patience": {"first": 40, "first_timed": 40},
+            "diving": {"repeats_for_cost": 8},
+            "bounds": {"count_attempts": 0, "attempts": 4},
+            "closing": {"max_rows": 300},
+        }
     )
     """For a change price above 0."""
+    few_changes: NonNegativeInt = 8
+    """If that leaves more new duties than this..."""
+    further: SearchParams = SearchParams.model_validate(
+        {
+            "phases": {name: name in ("bounds", "lns", "closing") for name in Phases.model_fields},
+            "time_shares": {"bounds": 0.3},
+            "patience": {"first": 1000, "first_timed": 4000},
+            "bounds": {"count_attempts": 0},
+        }
+    )
+    """...the search goes on with these."""
     free_bounds: SearchParams = SearchParams.model_validate(
-        {"bounds": {"attempts": 4}, "time_shares": {"lp": 0.4, "count_bound": 0.5}}
+        {"bounds": {"attempts": 12, "cost_attempts": (12, 2)}, "time_shares": {"lp": 0.3, "count_bound": 0.6}}
     )
     """For the bounds on every legal plan."""
 

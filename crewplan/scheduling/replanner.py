@@ -13,7 +13,7 @@ from crewplan.optimize.colgen.pool import NO_PAIRS, Pool
 from crewplan.optimize.colgen.repricing import RepricedSource
 from crewplan.optimize.colgen.search import Search
 from crewplan.optimize.colgen.source import ColumnSource, ListedSource
-from crewplan.optimize.columns import Floats
+from crewplan.optimize.columns import Flags, Floats
 from crewplan.scheduling.inputs import Inputs
 from crewplan.scheduling.params import PlannerParams
 from crewplan.scheduling.planner import Incumbent, Planner
@@ -70,7 +70,8 @@ class Replanner(Planner):
     def _repriced_source(self) -> RepricedSource:
         start, price = self.start, self.change_price
         surcharges, favoured = np.zeros(len(self._open)), []
-        self._sure_changes = self._unlisted = 0
+        self._unkept: list[int] = []
+        self._unlisted = 0
         for duty in sorted(set(range(len(start.earlier))) - set(self._locks)):
             ways = start.ways_to_keep(duty) if price else start.as_stated[duty]
             self._unlisted += ways is None
@@ -79,7 +80,7 @@ class Replanner(Planner):
                 favoured.append(ways)
                 surcharges[start.defining_rows(duty)] += _in_cents(price, len(start.defining_rows(duty)))
             else:
-                self._sure_changes += not start.may_stay_a_breach(duty)
+                self._unkept.append(duty)
         locked = self._search_rows(Pool.of([start.as_stated[duty] for duty in self._locks]))
         inner: ColumnSource = ListedSource(0, Pool.empty())
         if self._open.any():
@@ -129,10 +130,20 @@ class Replanner(Planner):
     def _solve(self, method: str, context: SearchContext) -> None:
         for _, search in self._searches:
             share = 1.0 if self._is_free else self.params.replanning.search_share
-            run_auto([search], context.for_share(share), search.params)
+            searching = context.for_share(share)
+            run_auto([search], searching, search.params)
+            if self.change_price and self._changed(search) > self.params.replanning.few_changes:
+                search.params = self.params.replanning.further
+                run_auto([search], searching, search.params)
             self._undo_idle_changes(search)
             if not (self._is_free or context.out_of_time()):
                 self._bound_freely(self._whole_rows(search.incumbent), context)
+
+    def _kept(self, duties: Pool) -> Flags:
+        return np.array([self.start.kept_by(duties[column]) is not None for column in range(len(duties))], np.bool_)
+
+    def _changed(self, search: Search) -> int:
+        return int(np.sum(~self._kept(self._whole_rows(search.incumbent))))
 
     @property
     def _is_free(self) -> bool:
@@ -155,13 +166,21 @@ class Replanner(Planner):
             problem = problem.capped(len(plan) + len(part.rows) - len(plan.rows))
         free = self._free = Search(problem, plan, self._survey_count, self._sizes(part.work), self._bounding, params)
         shares = params.time_shares
+        attempts = params.bounds.attempts if problem.count_first else params.bounds.count_attempts
         free.run("lp", Search.generate, context.for_share(shares.lp), params.lp)
         free.run("uncovered_proof", Search.prove_uncovered, context.for_share(shares.uncovered_proof))
-        free.run("bounds", Search.bound_count, context.for_share(shares.count_bound), params.bounds.attempts)
-        free.problem = replace(problem, count_first=False)
+        free.run("bounds", Search.bound_count, context.for_share(shares.count_bound), attempts)
+        listed = isinstance(problem.source, ListedSource)
+        if listed and problem.count_first and not free.count_proven:
+            free.run(
+                "early_closing", Search.close, context.for_share(shares.early_closing), params.closing.early_effort
+            )
+        # An optimum of fewer duties says nothing of the cost of as many as the plan has.
+        free.optimal, free.problem = False, replace(problem, count_first=False)
         free.root = free.root.with_objective(free.problem.objective(1.0))
-        free.run("bounds", Search.bound_cost, context.for_share(shares.cost_bound), params.bounds.attempts)
-        if isinstance(problem.source, ListedSource):
+        attempts = params.bounds.cost_attempts[not free.is_small] if problem.count_first else params.bounds.attempts
+        free.run("bounds", Search.bound_cost, context.for_share(shares.cost_bound), attempts)
+        if listed:
             free.run("closing", Search.close, context, params.closing.early_effort)
 
     def _bounding(self, activity: str) -> None:
@@ -170,7 +189,7 @@ class Replanner(Planner):
     def _tidy(self, deadline: Deadline) -> None:
         for _, search in self._searches:
             duties = self._whole_rows(search.incumbent)
-            kept = np.array([self.start.kept_by(duties[column]) is not None for column in range(len(duties))], np.bool_)
+            kept = self._kept(duties)
             self._tidied = Pool.of([duties.take(kept), with_fewer_changes(duties.take(~kept), self.work, deadline)])
 
     def _incumbent(self) -> Incumbent:
@@ -183,14 +202,17 @@ class Replanner(Planner):
         count_bound = free.count_bound if free else self._survey_count
         cost_bound = 0.0 if stable.uncovered else least_cost(self._whole.work, count_bound)
         # A search that covers more than the plan bounds only the plans that do so too.
-        if free and free.uncovered == stable.uncovered:
+        if free and free.uncovered == stable.uncovered and (free is stable or not free.problem.count_first):
             cost_bound = max(cost_bound, free.cost_bound())
         breaches_proven = not stable.uncovered or bool(free and free.uncovered_proven)
         count_proven = self.rules.objective != "duties" or count_bound >= stable.count
         optimal = count_proven and breaches_proven and bool(duties.costs.sum() < cost_bound + CENT)
+        # A duty of one row that no legal duty covers is kept, with its breach.
+        breaching = self.hopeless | bool(stable.uncovered)
+        changes = sum(not self.start.is_one_of(duty, breaching) for duty in self._unkept) - self._unlisted
         return Incumbent(
             *(duties, count, count_bound + breaches, cost_bound, optimal, breaches_proven),
-            value_bound=stable.cost_bound() + self.change_price * (self._sure_changes - self._unlisted),
+            value_bound=stable.cost_bound() + self.change_price * changes,
             count_settled=not stable.problem.count_first or stable.count_proven,
         )
 

@@ -130,9 +130,9 @@ class StartColumns:
         duties = [*reversed(range(len(self.earlier))), *reversed(self.locked)]
         return {tuple(self.defining_rows(duty).tolist()): duty for duty in duties if self.intact[duty]}
 
-    def may_stay_a_breach(self, duty: int) -> bool:
-        """A row that is in no legal duty gets one of its own."""
-        return self.intact[duty] and len(self.rows[duty]) == 1 and not len(self.as_stated[duty])
+    def is_one_of(self, duty: int, rows: Flags) -> bool:
+        """Whether it is a single row, and among these."""
+        return self.intact[duty] and len(self.rows[duty]) == 1 and bool(rows[self.rows[duty][0]])
 
     def ways_to_keep(self, duty: int) -> Pool | None:
         """All legal columns that keep it, or None if they are too many."""
@@ -162,7 +162,7 @@ class StartColumns:
         if not self.intact[duty]:
             others = {task for row in rows for task in self.work.chains[row]} - set(stated.tasks)
             return f"no relief is possible between its work and {listing(self.names(sorted(others)))}"
-        if len(self.as_stated[duty]) or (len(rows) == 1 and self.hopeless[rows[0]]):
+        if len(self.as_stated[duty]) or self.is_one_of(duty, self.hopeless):
             return ""
         return "it breaks " + ("; ".join(self._breaches[duty]) or "the rules")
 
