@@ -32,6 +32,7 @@ VARIANTS = {
     "14 h rest": RosterRules(min_rest=14 * 60),
     "eu": load_rules("eu").roster,
     "gb": load_rules("gb").roster,
+    "one shift": RosterRules(keep_to_shift=True),
 }
 
 
@@ -64,7 +65,7 @@ def measure(feed: str, folder: Path, variants: dict[str, RosterRules]) -> bool:
             start_range = sum(row.start_range for row in view.rows) / lines
             cells = (
                 *(feed, name + ", rotating" * rotating, sum(len(row.duties) for row in view.rows), lines, bound),
-                *("" if rotating else first_fit(plans, rules, timezone), view.single_days_off),
+                *("" if rotating else first_fit(plans, rules, timezone), view.single_days_off, view.one_run_lines),
                 *(f"{start_range:.0f} min", f"{seconds:.1f}"),
             )
             print("|", " | ".join(map(str, cells)), "|", flush=True)
@@ -81,8 +82,8 @@ def main() -> None:
     arguments = parser.parse_args()
     variants = {"default": RosterRules()} | (VARIANTS if arguments.variants else {})
     load_compiled_code()
-    print("| Feed | Rules | Duties | Lines | Bound | First fit | Single days off | Start range | CPU seconds |")
-    print("|---" * 9 + "|")
+    print("| Feed | Rules | Duties | Lines | Bound | First fit | Single days off | Same run | Start range | CPU s |")
+    print("|---" * 10 + "|")
     met = []
     with tempfile.TemporaryDirectory() as scratch:
         for feed in arguments.feeds:

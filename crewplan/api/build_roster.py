@@ -1,19 +1,18 @@
 """The way from a feed to a weekly roster."""
 
 import datetime as dt
-import math
 from collections.abc import Callable, Sequence
 from os import PathLike
 from typing import Any
 
-from crewplan.api.build import Feed, RulesSource, Table, build, check_search_options
+from crewplan.api.build import MOST_CHANGE_PRICE, Feed, RulesSource, Table, build, check_search_options
 from crewplan.api.plan import Plan
 from crewplan.api.roster import Roster
 from crewplan.common.deadline import Deadline
 from crewplan.common.errors import InputError
 from crewplan.plan.record import Milestone, PlanRecord
 from crewplan.roster.approved import Approved, approved_days
-from crewplan.roster.dating import dated_plans
+from crewplan.roster.dating import SAME_RUN_PRICE, as_if_fresh, dated_plans
 from crewplan.roster.days import SameDays, days_to_plan, monday_of
 from crewplan.roster.defaults import default_week, taken_over
 from crewplan.roster.depots import week_depots
@@ -61,8 +60,8 @@ def build_roster(
     `build`. At the time limit or on Ctrl-C the roster is finished quickly from what there is.
     """
     check_search_options(method, time_limit, seed, threads)
-    if not 0 <= change_price < math.inf:
-        raise InputError(f"--change-price must be 0 minutes or more, not {change_price:g}")
+    if not 0 <= change_price <= MOST_CHANGE_PRICE:
+        raise InputError(f"--change-price must be from 0 to {MOST_CHANGE_PRICE:,} minutes, not {change_price:g}")
     clock = Timekeeper(Deadline.after(time_limit), progress)
     clock.announce("reading")
     monday = None if week_of is None else monday_of(week_of)
@@ -80,13 +79,17 @@ def build_roster(
     week = dates_from(monday)
     people = () if drivers is None else read_drivers(drivers, homes.depots, week, encoding=encoding, notices=notices)
 
-    def plan_day(same: SameDays, seconds: float | None, tell: Progress) -> PlanRecord:
+    def plan_day(same: SameDays, model: PlanRecord | None, seconds: float | None, tell: Progress) -> PlanRecord:
+        before = earlier.plan_for(same.dates) if earlier else None
+        origin = (before or model) if method == "auto" else None
         record = build(
             timetable,
             date=same.dates[0],
             travel=given.travel,
             depots=homes.options,
             rules=given.rules,
+            start=origin and Plan(origin),
+            change_price=None if origin is None else change_price if before else SAME_RUN_PRICE,
             method=method,
             time_limit=seconds,
             seed=seed,
@@ -96,12 +99,13 @@ def build_roster(
             progress=tell,
             **given.choice,
         ).record
+        record = record if before else as_if_fresh(record)
         return record.model_copy(update={"assumptions": (*homes.assumed, *record.assumptions)})
 
     open_days = [same for same in days if same.dates[0] not in settled]
     clock.keep_back_saving(sum(same.trips * len(same.dates) for same in days))
     clock.compile(with_search=bool(open_days))
-    dated = dated_plans(clock.planned(open_days, plan_day), settled, given)
+    dated = dated_plans(clock.planned(open_days, plan_day, settled), settled, given)
     clock.announce(f"packing {sum(len(plan.duties) for plan in dated.values()):,} duties into lines")
     rotating = rotating or bool(earlier and earlier.record.rotating)
     aims: dict[str, Any] = {

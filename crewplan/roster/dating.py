@@ -2,33 +2,53 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from itertools import count
 
 from crewplan.common.notices import Notices
 from crewplan.ingest.date_facts import clock_change
-from crewplan.plan.record import PlanRecord
+from crewplan.plan.record import Duty, PlanRecord
 from crewplan.roster.days import SameDays, day_of
-from crewplan.roster.record import Plans
+from crewplan.roster.record import Plans, run_of
 from crewplan.scheduling.inputs import Given
 
 TWO_DAYS = 2 * 86_400
+SAME_RUN_PRICE = 5.0
+"""The paid minutes that a day must save to depart from a run of the day that it is like."""
+
+
+def as_if_fresh(record: PlanRecord) -> PlanRecord:
+    """A day that began from another day of the same week has no changes to report."""
+    summary = record.summary.model_copy(update={"kept_duties": None})
+    return record.model_copy(update={"replan": None, "summary": summary})
 
 
 def dated_plans(searched: Mapping[SameDays, PlanRecord], approved: Plans, given: Given) -> dict[dt.date, PlanRecord]:
-    """Days that share a plan share its run numbers. A fresh plan whose numbers are taken gets its day's letters."""
+    """Approved plans and those of an earlier roster keep their run numbers. Others make way for those before them."""
     plans = dict(approved)
-    for same in sorted(searched, key=lambda same: (searched[same].replan is None, -len(same.dates), same.dates)):
+    for same in sorted(searched, key=lambda same: (not searched[same].replan, bool(same.like), -len(same.dates))):
         record = searched[same]
-        taken = {duty.id for plan in plans.values() for duty in plan.duties}
-        if record.replan is None and any(duty.id in taken for duty in record.duties):
-            record = _renumbered(record, f"{same.dates[0]:%a}"[:2].upper())
+        if record.replan is None:
+            record = _renumbered(record, plans, f"{same.dates[0]:%a}"[:2].upper())
         plans |= dict.fromkeys(same.dates, record)
     return {date: _on_date(plans[date], date, given) for date in sorted(plans)}
 
 
-def _renumbered(record: PlanRecord, prefix: str) -> PlanRecord:
+def _renumbered(record: PlanRecord, others: Plans, prefix: str) -> PlanRecord:
+    """If its numbers are in use on other days, only the very same runs keep them, and the rest get the prefix."""
+    taken = {duty.id: _work(duty) for plan in others.values() for duty in plan.duties}
+    if not any(duty.id in taken for duty in record.duties):
+        return record
     digits = max(len(str(len(record.duties))), 3)
-    duties = (duty.model_copy(update={"id": f"{prefix}{at:0{digits}}"}) for at, duty in enumerate(record.duties, 1))
+    fresh = (name for at in count(1) if (name := f"{prefix}{at:0{digits}}") not in taken)
+    duties = (
+        duty if taken.get(duty.id) == _work(duty) else duty.model_copy(update={"id": next(fresh)})
+        for duty in record.duties
+    )
     return record.model_copy(update={"duties": tuple(duties)})
+
+
+def _work(duty: Duty) -> tuple[object, ...]:
+    return run_of(duty), duty.events[0].start, duty.events[-1].end
 
 
 def _on_date(record: PlanRecord, date: dt.date, given: Given) -> PlanRecord:

@@ -13,6 +13,8 @@ from crewplan.roster.record import dates_from
 from crewplan.scheduling.inputs import Given
 
 LAST_MONDAY = dt.date(9999, 11, 1)
+NEARLY_THE_SAME = 0.9
+"""The part of two days' trips that they must have in common to share runs."""
 
 Note = TypeVar("Note", Assumption, Notice)
 
@@ -23,6 +25,8 @@ class SameDays:
 
     dates: tuple[dt.date, ...]
     trips: int
+    like: dt.date | None = None
+    """A date with more work, nearly the same trips and the same rules, whose runs these days should share."""
 
 
 def named(dates: Sequence[dt.date]) -> str:
@@ -92,5 +96,13 @@ def days_to_plan(given: Given, monday: dt.date) -> list[SameDays]:
     first, last = timetable.period
     outside = [f"{date:%a} {date}" for date in dates_from(monday) if not first <= date <= last]
     notices.warn("outside_period", f"Days outside the feed's period, {first} to {last}, have no duties", outside)
-    days = [SameDays(tuple(dates), len(day_of(given, dates[0]).trips)) for dates in groups.values()]
-    return sorted(days, key=lambda same: -same.trips * len(same.dates))
+    trips_on = {tuple(dates): day_of(given, dates[0]).trips for dates in groups.values()}
+    days = []
+    models: dict[dt.date, set[object]] = {}
+    for dates in sorted(trips_on, key=lambda dates: -len(trips_on[dates]) * len(dates)):
+        own = set(trips_on[dates][["route_id", "from_stop", "start", "end"]].itertuples(index=False))
+        alike = (date for date, other in models.items() if len(own & other) >= NEARLY_THE_SAME * len(own | other))
+        like = next((date for date in alike if given.rules.on(date) == given.rules.on(dates[0])), None)
+        days.append(SameDays(dates, len(trips_on[dates]), like))
+        models |= {} if like else {dates[0]: own}
+    return days

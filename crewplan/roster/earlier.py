@@ -1,5 +1,6 @@
 """An earlier roster's lines in terms of this week's duties, and what became of them."""
 
+import datetime as dt
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from crewplan.plan.record import Duty
+from crewplan.plan.record import Duty, PlanRecord
 from crewplan.roster.check import Turn
 from crewplan.roster.record import Changes, Line, Plans, RosterRecord, run_of
 
@@ -21,6 +22,12 @@ SAME_ID = 0.4
 class Earlier(NamedTuple):
     record: RosterRecord
     plans: Plans
+
+    def plan_for(self, dates: Sequence[dt.date]) -> PlanRecord | None:
+        """The plan that most of these weekdays had."""
+        weekdays = {date.weekday() for date in dates}
+        had = [plan for date, plan in self.plans.items() if date.weekday() in weekdays]
+        return max(had, key=lambda plan: sum(other.duties == plan.duties for other in had), default=None)
 
 
 class EarlierLine(NamedTuple):

@@ -26,7 +26,11 @@ def annotated(
         stopped="interrupted" if clock.deadline.cancelled.is_set() else "time limit" if cut_short else "finished",
     )
     assumptions = {date: [each for each in plan.assumptions if each not in assumed] for date, plan in plans.items()}
-    doubts = {date: [each for each in plan.warnings if each not in warnings] for date, plan in plans.items()}
+    # The week's warning on a rule also names its file and line, which a day no longer knows.
+    doubts = {
+        date: [each for each in plan.warnings if not any(str(said).endswith(str(each)) for said in warnings)]
+        for date, plan in plans.items()
+    }
     notes = {
         "assumptions": (*assumed, *by_days(assumptions, "text")),
         "warnings": (*warnings, *by_days(doubts, "message")),

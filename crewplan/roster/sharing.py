@@ -11,6 +11,7 @@ from crewplan.common.deadline import Deadline
 from crewplan.plan.record import Milestone, PlanRecord
 from crewplan.roster.days import SameDays, named
 from crewplan.roster.packing import load_compiled_code
+from crewplan.roster.record import Plans
 from crewplan.scheduling.compiling import CompileClock, compile_search
 from crewplan.scheduling.supervisor import supervise
 
@@ -24,8 +25,8 @@ STARVING_SHARE = 0.25
 NO_TIME = 1e-3
 
 Progress = Callable[[Milestone], None]
-PlanDay = Callable[[SameDays, float | None, Progress], PlanRecord]
-"""Plans these days within so many seconds."""
+PlanDay = Callable[[SameDays, PlanRecord | None, float | None, Progress], PlanRecord]
+"""Plans these days, after the plan of the date that they are like if there is one, within so many seconds."""
 
 
 @dataclass
@@ -65,19 +66,30 @@ class Timekeeper:
                     self.deadline.cancelled.set()
         self.compile_seconds = round(compiling.seconds, 2)
 
-    def planned(self, days: Sequence[SameDays], plan_day: PlanDay) -> dict[SameDays, PlanRecord]:
-        """`days` has the most work first. What a day leaves unused goes to later ones, then to those cut short."""
+    def planned(self, days: Sequence[SameDays], plan_day: PlanDay, approved: Plans) -> dict[SameDays, PlanRecord]:
+        """`days` has the most work first. Those that are like another come after all the rest."""
         kept_back = min(PACKING_SHARE * self.deadline.remaining, MOST_PACKING_SECONDS)
         planning = Deadline(self.deadline.at - kept_back, self.deadline.cancelled)
-        records, had = {}, {}
-        for same, limit in _shares(days, planning):
-            had[same], records[same] = limit, self._day(same, plan_day, limit)
-        for same, limit in _shares([same for same in days if records[same].run.stopped == "time limit"], planning):
-            needed = max(WORTH_ANOTHER_GO * had[same], 1)
-            if planning.remaining > needed:
-                records[same] = min(self._day(same, plan_day, max(limit, needed)), records[same], key=_rank)
+        first, later = ([same for same in days if bool(same.like) == follows] for follows in (False, True))
+        share = sum(map(_weight, first)) / sum(map(_weight, days)) if first else 1
+        records = self._searched(first, plan_day, {}, planning.share(share))
+        models = {**approved, **{same.dates[0]: record for same, record in records.items()}}
+        records |= self._searched(later, plan_day, models, planning)
         self.cut_short = any(record.run.stopped != "finished" for record in records.values())
         return {same: self._with_cause(record) for same, record in records.items()}
+
+    def _searched(
+        self, days: Sequence[SameDays], plan_day: PlanDay, models: Plans, deadline: Deadline
+    ) -> dict[SameDays, PlanRecord]:
+        """What a day leaves unused goes to later ones, then to those that were cut short."""
+        records, had = {}, {}
+        for same, limit in _shares(days, deadline):
+            had[same], records[same] = limit, self._day(same, plan_day, models, limit)
+        for same, limit in _shares([same for same in days if records[same].run.stopped == "time limit"], deadline):
+            needed = max(WORTH_ANOTHER_GO * had[same], 1)
+            if deadline.remaining > needed:
+                records[same] = min(self._day(same, plan_day, models, max(limit, needed)), records[same], key=_rank)
+        return records
 
     def _with_cause(self, record: PlanRecord) -> PlanRecord:
         if not record.run.starved or self.compile_seconds < STARVING_SHARE * self.seconds:
@@ -88,13 +100,14 @@ class Timekeeper:
         }
         return record.model_copy(update={"run": record.run.model_copy(update={"starved": "compiling", **spent})})
 
-    def _day(self, same: SameDays, plan_day: PlanDay, seconds: float) -> PlanRecord:
+    def _day(self, same: SameDays, plan_day: PlanDay, models: Plans, seconds: float) -> PlanRecord:
         limit = None if math.isinf(seconds) else max(seconds, NO_TIME)
+        model = models[same.like] if same.like else None
         try:
-            record = plan_day(same, limit, lambda milestone: self._tell(f"{named(same.dates)}: ", milestone))
+            record = plan_day(same, model, limit, lambda milestone: self._tell(f"{named(same.dates)}: ", milestone))
         except KeyboardInterrupt:
             self._cancel()
-            return self._day(same, plan_day, 0)
+            return self._day(same, plan_day, models, 0)
         if record.run.stopped == "interrupted":
             self.deadline.cancelled.set()
         return record
@@ -120,12 +133,17 @@ class Timekeeper:
 
 def _shares(days: Sequence[SameDays], deadline: Deadline) -> Iterator[tuple[SameDays, float]]:
     """Each day with its part of the seconds then left. Small days go first, and the large use what they leave."""
-    # A gain on a day that comes five times counts five times, but gains grow rarer as a search goes on.
-    weights = [same.trips * math.sqrt(len(same.dates)) for same in days]
+    weights = list(map(_weight, days))
     for at in reversed(range(len(days))):
         yield days[at], deadline.remaining * weights[at] / sum(weights[: at + 1])
 
 
+def _weight(same: SameDays) -> float:
+    """A gain on a day that comes five times counts five times, but gains grow rarer as a search goes on."""
+    return same.trips * math.sqrt(len(same.dates)) / (2 if same.like else 1)
+
+
 def _rank(plan: PlanRecord) -> tuple[float, ...]:
     duties = plan.summary.duties if plan.rules.objective == "duties" else 0
-    return sum(bool(duty.breaches) for duty in plan.duties), len(plan.summary.unmet_limits), duties, plan.summary.cost
+    price = (plan.replan.value,) if plan.replan else (duties, plan.summary.cost)
+    return sum(bool(duty.breaches) for duty in plan.duties), len(plan.summary.unmet_limits), *price

@@ -61,6 +61,21 @@ def test_days_with_other_rules_are_planned_apart_and_numbered_apart(feed):
     assert [plan.duties[0].id for plan in plans] == ["D001"] * 4 + ["FR001", "SA001"]
 
 
+def test_a_friday_with_one_more_trip_shares_the_other_runs(tmp_path):
+    feed = town().service("FRI", "0000100").trip("night", "B 23:00, A 23:20", block="9", service="FRI")
+    roster = build_roster(feed.write(tmp_path / "feed.zip"), rules={"duty": {"max_spread": 240}}, threads=1)
+    monday, friday = (roster.plans[MONDAY + dt.timedelta(day)].record for day in (0, 4))
+    assert [duty.id for duty in friday.duties] == [*(duty.id for duty in monday.duties), "FR001"]
+    assert friday.replan is None
+    assert (roster.lines.mon == roster.lines.fri).any()
+
+
+def test_a_warning_on_the_rules_is_given_once_with_its_line(feed, tmp_path):
+    (tmp_path / "rules.toml").write_text("[roster]\nmin_rest = 11\n")
+    warnings = build_roster(feed, rules=tmp_path / "rules.toml", threads=1).record.warnings
+    assert ["line 2" in str(warning) for warning in warnings if "min_rest" in str(warning)] == [True]
+
+
 def test_a_clock_change_stays_with_its_own_date(tmp_path):
     feed = town().service("ALL", "0000011").trip("X", "B 09:00, A 09:20", block="5", service="ALL")
     feed = feed.exception("SAT", "20260329", runs=True).write(tmp_path / "feed.zip")

@@ -94,3 +94,13 @@ def test_bad_input_leaves_earlier_output(copy, feed):
     result = run("roster", "--gtfs", feed, "--week-of", "05/01/2026", "--out", copy)
     assert (result.exit_code, (copy / "roster.json").read_bytes()) == (2, before)
     assert "write the year first" in result.stderr
+
+
+def test_award_gives_out_the_lines_of_the_bid_sheet_and_passes_the_check(copy, feed, tmp_path):
+    assert "Your choices" in (copy / "bids.html").read_text(encoding="utf-8")
+    (tmp_path / "bids.csv").write_text("driver_id,seniority,choices\nJunior,2,L02 L03\n<i>Senior,1,L02\n")
+    result = run("award", copy, "--drivers", tmp_path / "bids.csv")
+    assert result.exit_code == 0
+    assert ["2", "Junior", "L03", "2"] in [line.split() for line in result.stdout.splitlines()]
+    assert "&lt;i&gt;Senior" in (copy / "bids.html").read_text(encoding="utf-8")
+    assert run("check", copy, "--gtfs", feed).exit_code == 0

@@ -52,6 +52,13 @@ def test_an_unchanged_feed_keeps_every_line(feed, saved, roster):
     assert len(again.changes.kept) == 3
 
 
+def test_days_are_replanned_from_the_earlier_rosters(saved, tmp_path):
+    feed = town().trip("S0", "D 08:00, D 08:30", block="3", service="SAT").write(tmp_path / "feed.zip")
+    again = build_roster(feed, start=saved, threads=1)
+    assert [plan.record.summary.kept_duties for plan in again.plans.values()] == [2] * 5 + [0]
+    assert (len(again.record.changes.kept), len(again.record.changes.changed)) == (2, 1)
+
+
 @pytest.mark.parametrize("rotating", [False, True])
 def test_lines_and_drivers_stay_although_better_lines_exist_and_duties_are_renumbered(rotating):
     before = every_day((6, 14), (7, 15), days=WEEKDAYS[:5])
