@@ -14,17 +14,17 @@ ENDINGS = {"finished": "ended by itself", "time limit": "cut by the time limit",
 
 def summary_lines(record: PlanRecord) -> list[str]:
     record = itemised(record)
-    summary, run, km = record.summary, record.run, overview.distance(record)
+    summary, run = record.summary, record.run
     ratio = (
         f", for {platform / 60:,.1f} platform hours; pay-to-platform {summary.paid_minutes / platform:.2f}"
         if (platform := summary.platform_minutes)
         else ""
     )
-    cost = f"{summary.cost:,.0f} {bounds.cost_unit(record)}".strip()
+    cost = f"{summary.cost:,.0f} {bounds.cost_unit(record)}"
     rows = {
         "Trips" if record.date else "Tasks": f"{summary.trips:,}{_not_planned(record)}",
         "Buses": _spelled(overview.buses(record)),
-        "Distance": f"{km:,.0f} km" if km else "",
+        "Distance": overview.distance_text(record),
         "Duties": f"{summary.duties:,}{_by_type(record)}",
         "Lower bound": bounds.bound_sentence(record),
         "Paid hours": f"{summary.paid_minutes / 60:,.1f}{ratio}",

@@ -4,6 +4,7 @@ from crewplan.export.page import Figure
 from crewplan.export.wording import counted
 from crewplan.plan.record import PlanRecord
 
+COST_UNITS = "cost units"
 UNPROVEN = Figure("Lower bound", "–", "none is proven for this plan")
 
 
@@ -12,7 +13,7 @@ def bound_figure(record: PlanRecord) -> Figure:
     summary = record.summary
     if record.rules.objective == "pay" and summary.cost_lower_bound and not summary.unmet_limits:
         proof = "proven best" if summary.optimal else "no legal plan costs less"
-        note = f"{cost_unit(record) or 'in cost'}: {proof}"
+        note = f"{cost_unit(record)}: {proof}"
         return Figure("Lower bound", f"{summary.cost if summary.optimal else int(summary.cost_lower_bound):,.0f}", note)
     bound = summary.duties_lower_bound
     if bound <= 0 or summary.unmet_limits or record.rules.objective == "pay":
@@ -27,7 +28,7 @@ def bound_figure(record: PlanRecord) -> Figure:
 def bound_sentence(record: PlanRecord) -> str:
     duties, bound, cost = record.summary.duties, record.summary.duties_lower_bound, bound_figure(record)
     if record.rules.objective == "pay" and cost is not UNPROVEN:
-        least = f"{cost.value} {cost_unit(record) or 'in cost'}"
+        least = f"{cost.value} {cost_unit(record)}"
         return (
             f"{least}: no legal plan {_scope(record)} costs less, or has fewer than {counted(bound, 'duty', 'duties')}"
         )
@@ -54,7 +55,7 @@ def cost_proof(record: PlanRecord) -> str:
 
 
 def cost_unit(record: PlanRecord) -> str:
-    return "paid minutes" if abs(record.summary.cost - record.summary.paid_minutes) < 0.01 else ""
+    return "paid minutes" if abs(record.summary.cost - record.summary.paid_minutes) < 0.01 else COST_UNITS
 
 
 def _cost_gap(record: PlanRecord) -> float:
@@ -79,7 +80,7 @@ def stability(record: PlanRecord) -> list[tuple[str, str]]:
     others = ", ".join(f"{count:,} {fate}" for fate, count in counts.items() if count)
     extra = [counted(replan.stability_duties, "duty", "duties")] * (replan.stability_duties > 0)
     if replan.stability_cost is not None and replan.stability_cost >= 0.5:
-        extra.append(f"{replan.stability_cost:,.0f} {cost_unit(record) or 'in cost'}")
+        extra.append(f"{replan.stability_cost:,.0f} {cost_unit(record)}")
     price = f"at most {' and '.join(extra)}" if extra else "no duty" if replan.stability_cost is None else "nothing"
     among = f"the plans that keep the locks, with each changed duty priced at {replan.change_price:g} paid minutes"
     proof = ""

@@ -57,7 +57,7 @@ class _Changes:
             rows.sort(key=lambda row: row[2] or 0)
             before = (run.start, run.end, run.paid_minutes) if run else UNKNOWN
             after = (
-                (duty.events[0].start, duty.events[-1].end, duty.pay and duty.pay.paid)
+                (duty.events[0].start, duty.events[-1].end, duty.pay.paid if duty.pay else None)
                 if duty and duty.events
                 else UNKNOWN
             )

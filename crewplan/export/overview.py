@@ -1,12 +1,14 @@
 """What a manager asks first, worded once for the terminal, the report, the workbook and notebooks."""
 
+from collections.abc import Container
+
 from crewplan.export.alerts import BY_PEOPLE, Alert, alerts
-from crewplan.export.bounds import bound_figure, cost_proof, cost_unit
+from crewplan.export.bounds import COST_UNITS, bound_figure, cost_proof, cost_unit
 from crewplan.export.page import Figure
 from crewplan.export.view import kilometres
 from crewplan.export.wording import DAY, clock, counted, hours, money
 from crewplan.plan.check import yearly_wages
-from crewplan.plan.record import PlanRecord
+from crewplan.plan.record import DRIVING, PlanRecord
 from crewplan.plan.workability import LONG_ALONE_MINUTES
 
 __all__ = ["Alert", "alerts"]
@@ -56,8 +58,13 @@ def efficiency(record: PlanRecord) -> float | None:
     return platform / summary.paid_minutes if platform and summary.paid_minutes else None
 
 
-def distance(record: PlanRecord) -> float | None:
-    return kilometres(event for duty in record.duties for event in duty.events)
+def distance(record: PlanRecord, kinds: Container[str] = DRIVING) -> float | None:
+    return kilometres(event for duty in record.duties for event in duty.events if event.kind in kinds)
+
+
+def distance_text(record: PlanRecord) -> str:
+    km, empty = distance(record), distance(record, ["empty"])
+    return "" if not km else f"{km:,.0f} km, {empty:,.0f} of them empty" if empty else f"{km:,.0f} km"
 
 
 def wages(record: PlanRecord) -> Figure | None:
@@ -75,21 +82,26 @@ def buses(record: PlanRecord) -> Figure | None:
         note += f"; {fleet.buses:,} to run them all"
     if fleet and fleet.buses_lower_bound < fleet.buses:
         note += f"; no blocking needs fewer than {fleet.buses_lower_bound:,}"
+    names = {place.id: place.name or place.id for place in record.places}
+    if fleet and len(fleet.by_depot) > 1:
+        note += "; " + ", ".join(f"{count:,} at {names.get(place, place)}" for place, count in fleet.by_depot.items())
+    if fleet and fleet.by_type:
+        note += "; " + ", ".join(f"{count:,} {name}" for name, count in fleet.by_type.items())
     return Figure("Buses", f"{summary.buses:,}", note) if summary.buses else None
 
 
 def figures(record: PlanRecord) -> list[Figure]:
-    summary, share, km = record.summary, efficiency(record), distance(record)
+    summary, share, km = record.summary, efficiency(record), distance_text(record)
     average = f"{hours(summary.paid_minutes / max(summary.duties, 1))} a duty"
     driving = f"{summary.driving_minutes / 60:,.1f} hours of driving" if summary.driving_minutes else ""
     cost = Figure("Cost", f"{summary.cost:,.0f}", ", ".join(filter(None, (cost_unit(record), cost_proof(record)))))
     shown = [
         Figure("Drivers", f"{summary.duties:,}", "one for each duty of the day"),
         bound_figure(record),
-        cost if summary.cost and (record.rules.objective == "pay" or not cost_unit(record)) else None,
+        cost if summary.cost and (record.rules.objective == "pay" or cost_unit(record) == COST_UNITS) else None,
         Figure("Paid hours", f"{summary.paid_minutes / 60:,.1f}", average),
         Figure("Efficiency", "–" if share is None else f"{share:.1%}", "of paid time is with a bus"),
-        Figure("Trips" if record.date else "Tasks", f"{summary.trips:,}", driving + (f", {km:,.0f} km" if km else "")),
+        Figure("Trips" if record.date else "Tasks", f"{summary.trips:,}", "; ".join(filter(None, (driving, km)))),
         buses(record),
         wages(record),
     ]

@@ -1,7 +1,4 @@
-"""The duty and block charts, for any page: a script, its styles, and the data that it reads.
-
-charts.js describes the script's interface, and model.js the objects that it makes of the data.
-"""
+"""The duty and block charts, for any page: a script, its styles, and the data that it reads. See docs/charts.md."""
 
 from crewplan.export.charts.data import chart_data
 from crewplan.export.page import sources

@@ -1,13 +1,5 @@
 
-/**
- * const plan = Charts.read(data);                  see model.js
- * const chart = Charts.dutyChart(element, plan);   a row for each duty, below one for each piece without a driver
- * const chart = Charts.blockChart(element, plan);  a row for each bus
- * element.append(Charts.legend(plan));
- *
- * A chart draws, and tells what lies under the pointer. What a click, a key or a drag means is up to its page.
- * A row is {id, name, pieces} with a `duty` or a `block`. Its id is theirs, or the `key` of a piece without a driver.
- */
+/** The duty and block charts. They draw, and tell what lies under the pointer; what a click means is up to the page. */
 
 const MOST_STICKY_ROWS = 5;
 const KEY_STEPS = { ArrowDown: 1, ArrowUp: -1, PageDown: 15, PageUp: -15, End: Infinity, Home: -Infinity };

@@ -1,14 +1,5 @@
 
-/**
- * A plan as objects. Times are seconds from the service day's midnight; places and routes are names for people.
- *
- * Duty   {id, type, depot, locked, breaches, pay, km, start, end, routes, events, pieces, splits}
- * Piece  {key, duty, block, start, end, routes, events, opening, closing, before, after}
- *        `opening` and `closing` are its first and last drive; `before` and `after` its neighbours on the bus.
- * Event  {kind, name, start, end, from, to, block, route, headsign, trip, via: [{stop, time}], piece,
- *         joins, leaves (in mid-trip), fromDepot, toDepot, offDuty (a break that is a split)}
- * Block  {id, pieces}
- */
+/** A plan as objects: duties with their events and pieces, and blocks with theirs. docs/charts.md lists the fields. */
 
 const isDrive = (event) => event.kind === "trip" || event.kind === "empty";
 const routesIn = (events) => [...new Set(events.map((event) => event.route).filter(Boolean))];
