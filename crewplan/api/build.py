@@ -17,9 +17,9 @@ from crewplan.rules import Rules
 from crewplan.scheduling.compiling import CompileClock
 from crewplan.scheduling.compiling import compile_search as compile_search
 from crewplan.scheduling.inputs import read_inputs
-from crewplan.scheduling.planner import METHODS, Planner
+from crewplan.scheduling.planner import METHODS
 from crewplan.scheduling.recording import ProgressLog, checked_record
-from crewplan.scheduling.replanner import Replanner
+from crewplan.scheduling.replanner import planner_for
 from crewplan.scheduling.supervisor import supervise
 
 if TYPE_CHECKING:
@@ -92,9 +92,7 @@ def build(
     log.announce("starting")
     last_moment = Deadline(deadline.at - _finishing_seconds(len(inputs.network.tasks)), deadline.cancelled)
     with CompileClock() as compiling:
-        planner = (
-            Replanner(inputs, price, log.note) if inputs.start else Planner(inputs.network, inputs.rules, log.note)
-        )
+        planner = planner_for(inputs, log.note, price)
         ending = supervise(
             lambda: planner.run(method, last_moment.share(0.98), seed, threads or default_threads()),
             lambda: planner.incumbent is not None,

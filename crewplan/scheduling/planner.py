@@ -43,6 +43,8 @@ class Incumbent:
     optimal: bool
     breaches_proven: bool = False
     """No legal duty holds any of the rows in no duty."""
+    violation: float = 0.0
+    """By how much it misses the side constraints."""
     value_bound: float = 0.0
     """With a start, for the plans that keep its locks: on the value of the duties without breaches."""
     count_settled: bool = True
@@ -164,4 +166,5 @@ class Planner:
         count = len(duties) + len(self.work.heads) - len(duties.rows)
         searches = [search for _, search in self._searches]
         breaches_proven = all(search.uncovered_proven or not search.uncovered for search in searches)
-        return Incumbent(duties, count, count_bound, cost, all(s.optimal for s in searches), breaches_proven)
+        optimal, violation = all(s.optimal for s in searches), sum(search.violation for search in searches)
+        return Incumbent(duties, count, count_bound, cost, optimal, breaches_proven, violation)

@@ -7,7 +7,7 @@ import numpy as np
 
 from crewplan.common.deadline import Deadline
 from crewplan.duties.survey import fewest_duties, least_cost
-from crewplan.optimize.colgen.auto import run_auto
+from crewplan.optimize.colgen.auto import run_auto, run_bounds
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.pool import NO_PAIRS, Pool
 from crewplan.optimize.colgen.repricing import RepricedSource
@@ -33,9 +33,12 @@ class Replanner(Planner):
         change_price: float,
         report: Callable[[str, Incumbent], None],
         params: PlannerParams | None = None,
+        duty_price: float | None = None,
     ) -> None:
+        """`duty_price` replaces an average duty's cost, so that plans on different blocks can be compared."""
         super().__init__(inputs.network, inputs.rules, report, params)
-        self.change_price, self.duty_price = change_price, 0.0
+        self.change_price, self.duty_price = change_price, duty_price or 0.0
+        self._prices_duties = duty_price is None and change_price > 0 and self.rules.objective == "duties"
         self.start = StartColumns(inputs, self._priced_source(self.work), self.hopeless)
         self._locks = [duty for duty in self.start.locked if len(self.start.as_stated[duty])]
         self._open = ~self.hopeless & ~self.start.disjoint(self._locks)[1]
@@ -49,7 +52,7 @@ class Replanner(Planner):
         [self._whole] = parts
         self._survey_count = fewest_duties(self._whole.work)
         self._first = self._repaired()
-        if self.change_price and self.rules.objective == "duties":
+        if self._prices_duties:
             basis = self.start.solution if len(self.start.solution) else self._first
             self.duty_price = float(round(basis.costs.mean())) if len(basis) else 0.0
         self._source = self._repriced_source()
@@ -139,11 +142,16 @@ class Replanner(Planner):
             if not (self._is_free or context.out_of_time()):
                 self._bound_freely(self._whole_rows(search.incumbent), context)
 
-    def _kept(self, duties: Pool) -> Flags:
+    def value(self, incumbent: Incumbent) -> float:
+        """Its cost with the duty and change prices, as `Replan.value` but for the pay of duties with breaches."""
+        changes = len(self.start.earlier) - int(self.kept(incumbent.duties).sum())
+        return float(incumbent.duties.costs.sum()) + self.duty_price * incumbent.count + self.change_price * changes
+
+    def kept(self, duties: Pool) -> Flags:
         return np.array([self.start.kept_by(duties[column]) is not None for column in range(len(duties))], np.bool_)
 
     def _changed(self, search: Search) -> int:
-        return int(np.sum(~self._kept(self._whole_rows(search.incumbent))))
+        return int(np.sum(~self.kept(self._whole_rows(search.incumbent))))
 
     @property
     def _is_free(self) -> bool:
@@ -164,24 +172,8 @@ class Replanner(Planner):
             problem = replace(problem, source=self._listed_source(part, self._listed))
         if problem.count_first:
             problem = problem.capped(len(plan) + len(part.rows) - len(plan.rows))
-        free = self._free = Search(problem, plan, self._survey_count, self._sizes(part.work), self._bounding, params)
-        shares = params.time_shares
-        attempts = params.bounds.attempts if problem.count_first else params.bounds.count_attempts
-        free.run("lp", Search.generate, context.for_share(shares.lp), params.lp)
-        free.run("uncovered_proof", Search.prove_uncovered, context.for_share(shares.uncovered_proof))
-        free.run("bounds", Search.bound_count, context.for_share(shares.count_bound), attempts)
-        listed = isinstance(problem.source, ListedSource)
-        if listed and problem.count_first and not free.count_proven:
-            free.run(
-                "early_closing", Search.close, context.for_share(shares.early_closing), params.closing.early_effort
-            )
-        # An optimum of fewer duties says nothing of the cost of as many as the plan has.
-        free.optimal, free.problem = False, replace(problem, count_first=False)
-        free.root = free.root.with_objective(free.problem.objective(1.0))
-        attempts = params.bounds.cost_attempts[not free.is_small] if problem.count_first else params.bounds.attempts
-        free.run("bounds", Search.bound_cost, context.for_share(shares.cost_bound), attempts)
-        if listed:
-            free.run("closing", Search.close, context, params.closing.early_effort)
+        self._free = Search(problem, plan, self._survey_count, self._sizes(part.work), self._bounding, params)
+        run_bounds(self._free, context)
 
     def _bounding(self, activity: str) -> None:
         self.publish("bounding")
@@ -189,7 +181,7 @@ class Replanner(Planner):
     def _tidy(self, deadline: Deadline) -> None:
         for _, search in self._searches:
             duties = self._whole_rows(search.incumbent)
-            kept = self._kept(duties)
+            kept = self.kept(duties)
             self._tidied = Pool.of([duties.take(kept), with_fewer_changes(duties.take(~kept), self.work, deadline)])
 
     def _incumbent(self) -> Incumbent:
@@ -212,9 +204,14 @@ class Replanner(Planner):
         changes = sum(not self.start.is_one_of(duty, breaching) for duty in self._unkept) - self._unlisted
         return Incumbent(
             *(duties, count, count_bound + breaches, cost_bound, optimal, breaches_proven),
+            violation=stable.violation,
             value_bound=stable.cost_bound() + self.change_price * changes,
             count_settled=not stable.problem.count_first or stable.count_proven,
         )
+
+
+def planner_for(inputs: Inputs, report: Callable[[str, Incumbent], None], change_price: float) -> Planner:
+    return Replanner(inputs, change_price, report) if inputs.start else Planner(inputs.network, inputs.rules, report)
 
 
 def _in_cents(amount: float, parts: int) -> Floats:

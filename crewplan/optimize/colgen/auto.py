@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.count_minimisation import minimise_count
@@ -35,6 +36,27 @@ def run_auto(searches: list[Search], context: SearchContext, params: SearchParam
     for_each(params.time_shares.improvement, _improve)
     phase("uncovered_proof", Search.prove_uncovered)
     phase("closing", Search.close, params.closing.effort)
+
+
+def run_bounds(search: Search, context: SearchContext) -> None:
+    """Only the bounds, for a solution found elsewhere.
+
+    Where the count ranks first the problem must be capped, and the bound on the cost is for that many columns.
+    """
+    params, shares, count_first = search.params.bounds, search.params.time_shares, search.problem.count_first
+    search.run("lp", Search.generate, context.for_share(shares.lp), search.params.lp)
+    search.run("uncovered_proof", Search.prove_uncovered, context.for_share(shares.uncovered_proof))
+    attempts = params.attempts if count_first else params.count_attempts
+    search.run("bounds", Search.bound_count, context.for_share(shares.count_bound), attempts)
+    if count_first and not search.count_proven:
+        search.run("early_closing", _close_if_small, context.for_share(shares.early_closing))
+    # An optimum of fewer columns says nothing of the cost of more.
+    search.optimal = False
+    search.problem = replace(search.problem, count_first=False)
+    search.root = search.root.with_objective(search.problem.objective(1.0))
+    attempts = params.cost_attempts[not search.is_small] if count_first else params.attempts
+    search.run("bounds", Search.bound_cost, context.for_share(shares.cost_bound), attempts)
+    search.run("closing", _close_if_small, context)
 
 
 def _solve_if_tiny(search: Search, context: SearchContext) -> None:
