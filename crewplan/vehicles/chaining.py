@@ -12,7 +12,7 @@ from crewplan.vehicles.trips import Chain, Ints, chains_of
 
 TRIP_PLACE_PAIRS = 6_000_000
 """Beyond this many, each place is linked to its nearest only, so that time and memory stop growing."""
-SECONDS_PER_LINK = 1e-5
+SECONDS_PER_LINK = 3e-5
 """A cautious guess at the solver's pace. Once started, it cannot be stopped."""
 STRIDES = (1, 4, 16, 64, 256)
 LINKS_PER_BUS = 3.5
