@@ -62,10 +62,12 @@ class BlockCutter:
         for before, after in pairwise(tasks):
             a, b = before.legs[-1].trip, after.legs[0].trip
             if a != b and a is not None and b is not None:
-                self._connect(before, after, block, a, b)
+                onward, inward, before.tied = self.between(a, b, block.pool, a in block.pull_ins)
+                before.legs += [onward] if onward else []
+                after.legs[:0] = [inward] if inward else []
         home = self.linking.pools[block.pool].depot
-        self._run_before(tasks[0], home)
-        self._run_after(tasks[-1], home)
+        tasks[0].legs[:0] = filter(None, [self.run_before(block.trips[0], home)])
+        tasks[-1].legs += filter(None, [self.run_after(block.trips[-1], home)])
         tasks = [part for task in tasks for part in self._parts(task)]
         for index, task in enumerate(tasks):
             if len(task.legs) == 1 and task.legs[0].kind == "empty":
@@ -75,54 +77,55 @@ class BlockCutter:
         tasks[-1].followed = False
         return tasks
 
-    def _connect(self, before: Task, after: Task, block: Block, a: int, b: int) -> None:
-        reliefs, here, there = self.reliefs, before.legs[-1].destination, after.legs[0].origin
-        gap, standing = after.legs[0].start - before.legs[-1].end, int(self.linking.standing(a, b))
+    def between(self, a: int, b: int, pool: int, pulls_in: bool = False) -> tuple[Leg | None, Leg | None, bool]:
+        """The empty run after one trip, the one before the next, and whether the driver must stay with the bus."""
+        reliefs, last, first = self.reliefs, self.legs[a][-1], self.legs[b][0]
+        here, there, gap = last.destination, first.origin, first.start - last.end
+        standing = gap - int(self.linking.empty.at(here, there, last.end))
         # The bus waits where its next trip starts, unless drivers may change only where the last one ended.
         stand = here if reliefs.allowed_at(here) and not reliefs.allowed_at(there) else there
-        depot = self._depot_between(block, a, b, stand, standing)
-        before.tied = depot is None and not reliefs.may_leave(stand, standing)
+        depot = self.linking.pools[pool].depot if pulls_in else self._depot_between(a, b, pool, stand, standing)
+        tied = depot is None and not reliefs.may_leave(stand, standing)
+        stand = stand if depot is None else depot
         # By the next departure the roads may be slower, but the connection was judged at the arrival.
-        room = gap if depot not in (None, here) else gap - max(min(int(self.linking.recovery[a]), standing), 0)
-        self._run_after(before, stand if depot is None else depot, gap)
-        self._run_before(after, stand if depot is None else depot, room)
+        room = gap - max(min(int(self.linking.recovery[a]), standing), 0) if stand == here else gap
+        return self.run_after(a, stand, gap), self.run_before(b, stand, room), tied
 
-    def _depot_between(self, block: Block, a: int, b: int, stand: int, standing: int) -> int | None:
-        """The depot at which the bus waits between two trips, if it goes to one."""
+    def run_after(self, trip: int, place: int, at_most: float = np.inf) -> Leg | None:
+        leg = self.legs[trip][-1]
+        if leg.destination == place:
+            return None
+        length = int(min(self.linking.empty.at(leg.destination, place, leg.end), at_most))
+        return Leg("empty", leg.end, leg.end + length, leg.destination, place)
+
+    def run_before(self, trip: int, place: int, at_most: float = np.inf) -> Leg | None:
+        leg = self.legs[trip][0]
+        if leg.origin == place:
+            return None
+        length = int(min(self.linking.empty.at(place, leg.origin, leg.start), at_most))
+        return Leg("empty", leg.start - length, leg.start, place, leg.origin)
+
+    def _depot_between(self, a: int, b: int, own: int, stand: int, standing: int) -> int | None:
+        """The depot at which a bus of the pool `own` waits between two trips, if the rules send it to one."""
         linking, reliefs, trips = self.linking, self.reliefs, self.linking.trips
-        home, limit = linking.pools[block.pool].depot, linking.rules.return_after
+        limit, is_rushed = linking.rules.return_after, standing < linking.recovery[a]
         overlong = limit is not None and standing > seconds(limit) and stand not in reliefs.depots
         must_move = reliefs.too_long(stand, standing) or not reliefs.allowed_at(stand)
-        if not (overlong or must_move or a in block.pull_ins or standing < linking.recovery[a]):
+        if not (overlong or must_move or is_rushed):
             return None
+        if (here := self.legs[a][-1].destination) in reliefs.depots and not is_rushed:
+            return here
 
         def stay(pool: int) -> int:
             return int(trips.start[b] - trips.end[a] - linking.pull_in(a, pool) - linking.pull_out(b, pool))
 
-        here = int(trips.destination[a])
-        if here in reliefs.depots and a not in block.pull_ins and standing >= linking.recovery[a]:
-            return here
-        wants_home = overlong or standing < linking.recovery[a]
-        if a in block.pull_ins or (wants_home and stay(block.pool) >= linking.least_stay(a)):
-            return home
-        if must_move:
-            least = 0 if reliefs.too_long(stand, standing) else WORTHWHILE_DEPOT_STAY
-            for pool in (block.pool, max(linking.pools_of(block.trips).tolist(), key=stay)):
-                if stay(pool) >= least:
-                    return linking.pools[pool].depot
-        return None
-
-    def _run_after(self, task: Task, place: int, at_most: float = np.inf) -> None:
-        leg = task.legs[-1]
-        if leg.destination != place:
-            length = int(min(self.linking.empty.at(leg.destination, place, leg.end), at_most))
-            task.legs.append(Leg("empty", leg.end, leg.end + length, leg.destination, place))
-
-    def _run_before(self, task: Task, place: int, at_most: float = np.inf) -> None:
-        leg = task.legs[0]
-        if leg.origin != place:
-            length = int(min(self.linking.empty.at(place, leg.origin, leg.start), at_most))
-            task.legs.insert(0, Leg("empty", leg.start - length, leg.start, place, leg.origin))
+        if (overlong or is_rushed) and stay(own) >= linking.least_stay(a):
+            return linking.pools[own].depot
+        least = 0 if reliefs.too_long(stand, standing) else WORTHWHILE_DEPOT_STAY
+        if not must_move or trips.start[b] - trips.end[a] < least:
+            return None
+        pool = own if stay(own) >= least else max(linking.pools_of([a, b]).tolist(), key=stay)
+        return linking.pools[pool].depot if stay(pool) >= least else None
 
     def _parts(self, task: Task) -> list[Task]:
         """An empty run stands alone if it is long, or if one driver could not do it together with its trip."""

@@ -21,6 +21,7 @@ from crewplan.network.tasks import Reliefs
 from crewplan.network.travel import FeedTimes
 from crewplan.network.values import Depot, Network, Place
 from crewplan.rules import Rules
+from crewplan.vehicles.earlier import BlockHistory
 from crewplan.vehicles.feed_links import linked_trips
 from crewplan.vehicles.linking import Linking
 from crewplan.vehicles.times import TravelTimes
@@ -39,17 +40,19 @@ def network_from_day(
     deadline: Deadline | None = None,
     earlier: Mapping[str, Sequence[int]] | None = None,
     locked: Collection[int] = (),
+    history: Mapping[str, BlockHistory] | None = None,
 ) -> Network:
     """Find the day's places, depots and blocks, and cut the blocks into tasks.
 
     `depots` are stops or "LAT,LON", besides those in the rules. `travel` replaces the estimates for its pairs.
     Blocks are built by a quicker, rougher method if `deadline` is near. They keep what they can of the `earlier`
     ones, which are rows of `day.trips` by block id, and every link between two `locked` rows that can still be run.
+    With the `history` of those blocks they also keep their garages, types and returns to the depot.
     """
     layout = layout_of_day(day, rules, depots=depots, travel=travel, notices=notices)
     if rules.vehicles.blocks == "none":
         return layout.network(None)
-    return layout.network(layout.blocking(earlier, locked, notices=notices, deadline=deadline))
+    return layout.network(layout.blocking(earlier, locked, history, notices=notices, deadline=deadline))
 
 
 def layout_of_day(

@@ -14,7 +14,7 @@ from crewplan.network.tasks import Task, task_table
 from crewplan.network.values import Depot, Network, Place
 from crewplan.rules.vehicles import VehicleRules
 from crewplan.vehicles.blocks import Block, Blocking, BlockMaker, Span, unused_ids
-from crewplan.vehicles.earlier import EarlierBlocks
+from crewplan.vehicles.earlier import BlockHistory, EarlierBlocks
 from crewplan.vehicles.linking import Linking
 from crewplan.vehicles.times import TravelTimes
 from crewplan.vehicles.trips import Flags
@@ -43,12 +43,18 @@ class Layout:
         self,
         earlier: Mapping[str, Sequence[int]] | None = None,
         locked: Collection[int] = (),
+        history: Mapping[str, BlockHistory] | None = None,
         *,
         notices: Notices | None = None,
         deadline: Deadline | None = None,
     ) -> Blocking:
         """The published blocks and the best built ones. Arguments are as for `network_from_day`."""
-        before = EarlierBlocks(earlier or {}, locked)
+        history, homes = history or {}, [(self.places[pool.depot].name, pool.type) for pool in self.linking.pools]
+        pools = {
+            block: [i for i, home in enumerate(homes) if home == (was.depot, was.type)]
+            for block, was in history.items()
+        }
+        before = EarlierBlocks(earlier or {}, locked, pools, {block: was.pull_ins for block, was in history.items()})
         return BlockMaker(
             self.day, self.linking, self.span, notices or Notices(), deadline or Deadline(), before
         ).make()
@@ -83,7 +89,7 @@ def _block_assumptions(blocking: Blocking, rules: VehicleRules) -> list[Assumpti
     if not built:
         return []
     trips, published = sum(len(block.trips) for block in built), rules.blocks == "published"
-    least = ""
+    how, least = " together with the duties" if rules.blocks == "joint" else "", ""
     if len(built) <= blocking.fewest_built:
         least = ", the fewest possible"
     elif len(built) == len(blocking.blocks):
@@ -91,7 +97,7 @@ def _block_assumptions(blocking: Blocking, rules: VehicleRules) -> list[Assumpti
     layover = f"at least {rules.min_layover:g} min of layover" if rules.min_layover else "no minimum layover"
     text = (
         f"{_counted(trips, 'trip')}{' without a block_id' if published else ''} {'is' if trips == 1 else 'are'} "
-        f"chained into {_counted(len(built), 'block')}{least}, "
+        f"chained into {_counted(len(built), 'block')}{how}{least}, "
         f"with {'the recovery that the rules ask for' if rules.recovery or rules.recovery_share else layover}."
     )
     source = "block_id in trips.txt" if published else 'vehicles.blocks = "published"'

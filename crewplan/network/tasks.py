@@ -65,9 +65,7 @@ def task_table(tasks: Sequence[Task], reliefs: Reliefs) -> tuple[pd.DataFrame, t
             "route": [task.route for task in tasks],
         }
     )
-    table["stand"] = 0
-    if reliefs.attended:
-        table["stand"] = [0, *(_stand(before, after, reliefs) for before, after in pairwise(tasks))]
+    table["stand"] = [0, *(a.followed * stand_between(a.legs[-1], b.legs[0], reliefs) for a, b in pairwise(tasks))]
     order = np.lexsort((table.end, table.start - table.stand))
     next_rank = np.roll(np.argsort(order), -1)
     table["follower"] = np.where([task.followed for task in tasks], next_rank, -1)
@@ -75,7 +73,7 @@ def task_table(tasks: Sequence[Task], reliefs: Reliefs) -> tuple[pd.DataFrame, t
     return table.iloc[order].reset_index(drop=True), tuple(tuple(tasks[task].legs) for task in order)
 
 
-def _stand(before: Task, after: Task, reliefs: Reliefs) -> int:
-    a, b = before.legs[-1], after.legs[0]
-    waits = before.followed and a.destination == b.origin and b.origin not in reliefs.depots
+def stand_between(a: Leg, b: Leg, reliefs: Reliefs) -> int:
+    """For two legs of one bus in a row: how long before the second a driver who takes over must be there."""
+    waits = reliefs.attended and a.destination == b.origin and b.origin not in reliefs.depots
     return max(b.start - a.end, 0) if waits else 0

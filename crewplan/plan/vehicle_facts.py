@@ -1,16 +1,20 @@
-"""From a network and the duties on it to what the plan records about buses and estimated times."""
+"""From a network to what a plan records about its buses and estimated times, and back."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from crewplan.network.estimates import empty_runs, estimated_pairs
 from crewplan.network.geometry import ROAD_FACTOR
 from crewplan.network.layout import Layout
 from crewplan.network.values import Leg, Network
+from crewplan.plan.check.buses import by_block
 from crewplan.plan.fleet import BlockFacts, Fleet
-from crewplan.plan.record import Duty
+from crewplan.plan.record import Duty, PlanRecord
 from crewplan.vehicles.blocks import Blocking, buses_by_pool
+from crewplan.vehicles.earlier import BlockHistory
+from crewplan.vehicles.linking import DEPOT_STAY
 
 
 def vehicle_facts(network: Network, duties: Sequence[Duty]) -> dict[str, Any]:
@@ -24,6 +28,23 @@ def vehicle_facts(network: Network, duties: Sequence[Duty]) -> dict[str, Any]:
     ]
     fleet = network.blocking and _fleet(network, network.layout, network.blocking)
     return {"fleet": fleet, "estimated_travel": estimated_pairs(network.layout, rides, empty_runs(network))}
+
+
+def block_histories(record: PlanRecord | None) -> dict[str, BlockHistory]:
+    """By id, for `network_from_day`."""
+    if record is None:
+        return {}
+    names = {place.id: place.name for place in record.places}
+    types = {block.id: block.type for block in record.fleet.blocks} if record.fleet else {}
+    histories = {}
+    for block, work in by_block([*(e for duty in record.duties for e in duty.events), *record.unassigned]).items():
+        home, arrival, pull_ins = work[0].origin, None, []
+        for before, after in pairwise(work):
+            arrival = before.end if before.kind == "trip" else arrival
+            if arrival is not None and before.destination == home and after.start - before.end >= DEPOT_STAY:
+                pull_ins.append(arrival)
+        histories[block] = BlockHistory(names.get(home, ""), types.get(block), tuple(pull_ins))
+    return histories
 
 
 def _fleet(network: Network, layout: Layout, blocking: Blocking) -> Fleet:

@@ -57,8 +57,8 @@ class VehicleType(Section):
 
 
 class VehicleRules(Section):
-    blocks: Literal["published", "built", "none"] = "published"
-    """Keep the feed's blocks and build the rest; build them all; or plan bare trips, without buses or empty runs."""
+    blocks: Literal["published", "built", "joint", "none"] = "published"
+    """Keep the feed's blocks and build the rest; build all; choose all together with the duties; or plan bare trips."""
     attended: bool = False
     """A bus away from a depot always has a driver: at a relief, the new one takes over when the old one leaves."""
     return_after: Limit = 60

@@ -1,9 +1,9 @@
 """Puts each trip of a day on a bus: in its published block where that can be run, else in a built one."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, groupby
+from itertools import count, groupby, pairwise
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class BlockMaker:
         blocks += [Block("", chain, linking.nearest_pool(chain), built=False) for chain in fixed]
         if fixed and linking.limits and self._exceeds_limits(blocks):
             blocks, _ = self._dispatched(loose, fixed)
-        blocks = self._named(blocks)
+        blocks = named(self._with_pull_ins(blocks), self.day, self.earlier.blocks)
         feed.warn_of_tight_runs({block.id: block.trips for block in blocks if not block.built})
         return Blocking(blocks, self._fewest_under_way(loose, fixed) if fixed else fewest_built, fewest_built)
 
@@ -112,7 +112,10 @@ class BlockMaker:
             out, back = self.span(Block("", units[unit], int(pool), built=False))
             published.before[unit, pool] = linking.trips.start[unit] - out
             published.after[unit, pool] = back - linking.trips.end[unit]
-        dispatcher = Dispatcher(linking, published, self.deadline, None if fixed else self.earlier.kept(units))
+        for unit in (unit for unit, chain in enumerate(units) if len(chain) > 1 and not published.flags[unit]):
+            linking.allowed[unit] = self.linking.may_run(units[unit])
+        homes = self.earlier.homes(self.linking)[[unit[0] for unit in units]]
+        dispatcher = Dispatcher(linking, published, self.deadline, None if fixed else self.earlier.kept(units), homes)
         work = dispatcher.dispatch()
         if dispatcher.exceeded(work):
             raise InputError(shortage(dispatcher, work))
@@ -144,20 +147,34 @@ class BlockMaker:
         starts, ends = np.array(spans).T
         return peak(starts[ends > starts], ends[ends > starts])[0]
 
-    def _named(self, blocks: list[Block]) -> list[Block]:
-        ids = self.day.trips.block_id.tolist()
-        taken = {*ids, *self.day.feed_block_ids, *self.earlier.blocks}
-        named: dict[str, Block] = {}
-        for block in sorted((block for block in blocks if not block.built), key=lambda block: block.trips):
-            own = next(ids[trip] for trip in block.trips if ids[trip])
-            name = next(unused_ids(f"{own}-", 2, taken)) if own in named else own
-            named[name] = replace(block, id=name)
-        built = sorted((block for block in blocks if block.built), key=lambda block: block.trips)
-        # An earlier id that is also the feed's may stay only with trips that the feed gives it.
-        foreign = {name for name, trips in self.earlier.blocks.items() if all(ids[trip] != name for trip in trips)}
-        inherited = self.earlier.ids([block.trips for block in built], {*named, *foreign & self.day.feed_block_ids})
-        fresh = unused_ids("B", 1, taken)
-        return [*named.values(), *(replace(block, id=inherited.get(i) or next(fresh)) for i, block in enumerate(built))]
+    def _with_pull_ins(self, blocks: list[Block]) -> list[Block]:
+        """A built block still goes to its depot on each earlier link on which it did, if there is the time."""
+        links = self.earlier.links_by_depot(self.linking)
+
+        def pull_ins(block: Block) -> frozenset[int]:
+            own = links.intersection(pairwise(block.trips)) if block.built else ()
+            return frozenset(a for a, b in own if self.linking.by_depot(a, b, block.pool))
+
+        return [replace(block, pull_ins=pull_ins(block)) for block in blocks]
+
+
+def named(blocks: Sequence[Block], day: ServiceDay, earlier: Mapping[str, Sequence[int]]) -> list[Block]:
+    """With their ids, the published ones first. `earlier` has the trips of earlier blocks, whose ids are passed on."""
+    ids = day.trips.block_id.tolist()
+    taken = {*ids, *day.feed_block_ids, *earlier}
+    published: dict[str, Block] = {}
+    for block in sorted((block for block in blocks if not block.built), key=lambda block: block.trips):
+        own = next(ids[trip] for trip in block.trips if ids[trip])
+        name = next(unused_ids(f"{own}-", 2, taken)) if own in published else own
+        published[name] = replace(block, id=name)
+    built = sorted((block for block in blocks if block.built), key=lambda block: block.trips)
+    # An earlier id that is also the feed's may stay only with trips that the feed gives it.
+    foreign = {name for name, trips in earlier.items() if all(ids[trip] != name for trip in trips)}
+    inherited = EarlierBlocks(earlier).ids(
+        [block.trips for block in built], {*published, *foreign & day.feed_block_ids}
+    )
+    fresh = unused_ids("B", 1, taken)
+    return [*published.values(), *(replace(block, id=inherited.get(i) or next(fresh)) for i, block in enumerate(built))]
 
 
 def unused_ids(prefix: str, first: int, taken: set[str]) -> Iterator[str]:

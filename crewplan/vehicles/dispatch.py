@@ -51,6 +51,8 @@ class Dispatcher:
     published: Published
     deadline: Deadline
     kept: Kept | None = None
+    homes: Flags | None = None
+    """By trip, the pools that it had before."""
     fewest: int = field(default=0, init=False)
     """A lower bound on the buses."""
     methods: set[Method] = field(default_factory=set, init=False)
@@ -64,7 +66,7 @@ class Dispatcher:
         allowed = self.linking.allowed
         relaxed = self._relaxed()
         has_choice = bool((allowed.sum(axis=1) > 1).any())
-        work = [(self.linking.nearest_pool(piece), piece) for chain in relaxed for piece in self._pieces(chain)]
+        work = [(self._first_pool(piece), piece) for chain in relaxed for piece in self._pieces(chain)]
         if has_choice:
             work = self._chained(_pool_of_each(work, len(allowed)))
         if self.kept and self.exceeded(work):
@@ -111,6 +113,10 @@ class Dispatcher:
             pieces[-1].append(trip)
         return pieces
 
+    def _first_pool(self, chain: Chain) -> int:
+        had = None if self.homes is None else self.homes[chain].sum(axis=0) * self.linking.allowed[chain].all(axis=0)
+        return int(had.argmax()) if had is not None and had.any() else self.linking.nearest_pool(chain)
+
     def _chained(self, pool_of: Ints, most: Ints | None = None) -> Work:
         work: Work = []
         for pool in np.unique(pool_of).tolist():
@@ -140,11 +146,11 @@ class Dispatcher:
     def _exact(self, work: Work) -> Work:
         linking, count = self.linking, len(self.linking.trips)
         model = _allotting(linking, self.published)
-        work = self._better(work, model.solve(self._objective, self._search.remaining))
+        work = self._better(work, model.solve(self._objective, self._search))
         counts = linking.bus_price is None
         if not (self.exceeded(work) or (counts and len(work) > self.fewest)):
             return work
-        least = model.solve(Objective(0, 1, count + 1), self._search.remaining)
+        least = model.solve(Objective(0, 1, count + 1), self._search)
         if least is None:
             return work
         self.shortage_proven = least.bound > count + 0.5
@@ -154,7 +160,7 @@ class Dispatcher:
         if fewer is work or self.exceeded(fewer):
             return fewer
         strict = replace(self._objective, per_missing_bus=count * self._objective.per_missing_bus)
-        return self._better(fewer, model.solve(strict, self._search.remaining, len(fewer) if counts else np.inf))
+        return self._better(fewer, model.solve(strict, self._search, len(fewer) if counts else np.inf))
 
     def _improved(self, work: Work, held: list[Chain]) -> Work:
         """The best work in which each of these chains stays with one pool."""
@@ -162,7 +168,7 @@ class Dispatcher:
         firsts, lasts = ([chain[end] for chain in held] for end in (0, -1))
         # A published block shares its bus by way of the depot only, so it is never held to another.
         parts = Published(published.flags[firsts], published.before[firsts], published.after[lasts])
-        found = _allotting(self.linking.glued(held), parts).solve(self._objective, self._search.remaining)
+        found = _allotting(self.linking.glued(held), parts).solve(self._objective, self._search)
         if found is None:
             return work
         pools = _pool_of_each(list(zip(found.pools.tolist(), held, strict=True)), len(self.linking.trips))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,10 +76,10 @@ class Linking:
         return self.trips.start[b] - self.trips.end[a] - self.running(a, b)
 
     def pull_out(self, trip: Any, pool: Any) -> Any:
-        return self.empty.at(self._depot(pool), self.trips.origin[trip], self.trips.start[trip])
+        return self.empty.at(self._depots[pool], self.trips.origin[trip], self.trips.start[trip])
 
     def pull_in(self, trip: Any, pool: Any) -> Any:
-        return self.empty.at(self.trips.destination[trip], self._depot(pool), self.trips.end[trip])
+        return self.empty.at(self.trips.destination[trip], self._depots[pool], self.trips.end[trip])
 
     def least_stay(self, trip: Any) -> Any:
         return np.maximum(self.recovery[trip], DEPOT_STAY)
@@ -94,13 +95,18 @@ class Linking:
 
     def may_follow(self, a: Any, b: Any, pool: Any) -> Any:
         """Whether a bus of the pool may run `b` next after `a`."""
-        unbound = (self.linked[a] < 0) & ~np.isin(b, self.linked)
+        unbound = (self.linked[a] < 0) & ~self._is_linked_to[b]
         in_time = self.directly(a, b) | self.by_depot(a, b, pool)
         return self.allowed[a, pool] & self.allowed[b, pool] & ((self.linked[a] == b) | (unbound & in_time))
 
     def pools_of(self, trips: Sequence[int]) -> Ints:
         """Those that may run all these trips."""
         return np.flatnonzero(self.allowed[trips].all(axis=0))
+
+    def may_run(self, chain: Chain) -> Flags:
+        """By pool, whether its buses may run these trips in turn."""
+        trips = np.array(chain)[:, None]
+        return self.allowed[chain[0]] & self.may_follow(trips[:-1], trips[1:], np.arange(len(self.pools))).all(axis=0)
 
     def nearest_pool(self, chain: Chain) -> int:
         """Of those that may run the chain, the one with the least pull-out and pull-in."""
@@ -117,5 +123,10 @@ class Linking:
         trips, unlinked = self.trips.joined(firsts, lasts), np.full(len(chains), -1)
         return replace(self, trips=trips, recovery=self.recovery[lasts], linked=unlinked, allowed=allowed)
 
-    def _depot(self, pool: Any) -> Any:
-        return np.array([each.depot for each in self.pools])[pool]
+    @cached_property
+    def _depots(self) -> Ints:
+        return np.array([pool.depot for pool in self.pools])
+
+    @cached_property
+    def _is_linked_to(self) -> Flags:
+        return np.isin(np.arange(len(self.trips)), self.linked)

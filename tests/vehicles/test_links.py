@@ -3,9 +3,11 @@
 import pytest
 
 from crewplan.network import network_from_day
+from crewplan.plan.vehicle_facts import block_histories
 from crewplan.rules import Rules
+from crewplan.vehicles.blocks import Block, Blocking
 from tests.feeds import TinyFeed
-from tests.network.plans import blocks_of, vehicle_faults_of, warnings
+from tests.network.plans import blocks_of, record_of, vehicle_faults_of, warnings
 
 
 def crossing(*blocks):
@@ -117,3 +119,12 @@ def test_a_new_trip_fills_a_gap_unless_that_is_in_a_locked_duty(tmp_path, locked
 def test_a_link_that_can_no_longer_be_run_is_broken_and_the_id_stays_with_most_trips(tmp_path):
     feed = TinyFeed().trip("1", "A 07:00, B 07:45").trip("2", "B 07:40, A 08:00").trip("3", "A 08:10, B 08:30")
     assert replanned(feed, tmp_path, {"B1": "1 2 3"}) == {"B2": "1", "B1": "2 3"}
+
+
+def test_a_saved_block_keeps_its_garage_and_a_return_that_no_rule_asks_for(build, tmp_path):
+    feed = TinyFeed().trip("1", "A 07:00, B 07:30").trip("2", "B 08:25, A 09:00").stop("Z", 3)
+    layout = build(feed, depot=["A", "Z"]).layout
+    before = layout.network(Blocking([Block("N", [0, 1], 1, pull_ins=frozenset({0}))]))
+    history = block_histories(record_of(before, feed.day(tmp_path), Rules()))
+    assert layout.network(layout.blocking({"N": [0, 1]}, [0, 1], history)).legs == before.legs
+    assert layout.network(layout.blocking({"N": [0, 1]})).legs != before.legs
