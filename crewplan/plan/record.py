@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from crewplan.common.notices import Assumption, LeftOut, Notice
 from crewplan.ingest.date_facts import ClockChange, DatesInEffect
 from crewplan.plan.fleet import EstimatedPair, Fleet
+from crewplan.plan.joint import Joint
 from crewplan.plan.replan import Replan
 from crewplan.plan.workability import Workability
 from crewplan.rules import Rules
@@ -176,6 +177,8 @@ class PlanRecord(Part):
     replan: Replan | None = None
     fleet: Fleet | None = None
     """None where no buses were planned, and in plans of crewplan 0.1."""
+    joint: Joint | None = None
+    """What choosing blocks and duties together gained."""
     estimated_travel: tuple[EstimatedPair, ...] = ()
     """Most used first."""
     faults: tuple[str, ...] = ()
