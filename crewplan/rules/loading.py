@@ -87,10 +87,10 @@ def _doubt_hours(keys: dict[str, Any], layers: list[Layer], notices: Notices | N
     if notices is None:
         return
     for path, advice in hours_as_minutes(keys):
-        doubt = _laid_at(layers, [path], f"{_dotted(path)} {advice}")
+        doubt = f"{_dotted(path)} {advice}"
         if notices.strict:
-            raise doubt
-        notices.warn(f"hours_as_minutes.{_dotted(path)}", str(doubt))
+            raise _laid_at(layers, [path], f"--strict refuses this: {doubt}")
+        notices.warn(f"hours_as_minutes.{_dotted(path)}", str(_laid_at(layers, [path], doubt)))
 
 
 def _validated(keys: dict[str, Any], layers: list[Layer]) -> Rules:

@@ -33,6 +33,7 @@ class Rules(Section):
     types: dict[str, DutyType] = Field(default_factory=dict)
     shares: dict[str, DutyShare] = Field(default_factory=dict, max_length=MOST_SHARES)
     depots: tuple[DepotRules, ...] = ()
+    """Depots, besides those given with --depot."""
     reliefs: ReliefRules = ReliefRules()
     vehicles: VehicleRules = VehicleRules()
     travel: TravelRules = TravelRules()

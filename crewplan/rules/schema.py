@@ -5,8 +5,9 @@ from typing import Any, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from crewplan.rules.duty import DutyType
 from crewplan.rules.layers import KeyPath
-from crewplan.rules.model import Rules
+from crewplan.rules.model import TYPE_SECTIONS, Rules
 from crewplan.rules.units import Section
 
 
@@ -20,12 +21,12 @@ def section_in(annotation: Any) -> type[Section] | None:
 def field_at(path: KeyPath, section: type[Section] = Rules) -> FieldInfo | None:
     """The key that a path means, also within a type, a share, a day or a list."""
     key, rest = path[0], path[1:]
-    if section is Rules and key == "days":
-        return field_at(rest[1:]) if rest[1:] else None
+    if section is Rules and key == "days" and rest[1:]:
+        return field_at(rest[1:])
     if (field := section.model_fields.get(str(key))) is None:
         return None
     inner, is_named = section_in(field.annotation), get_origin(field.annotation) is dict
-    if is_named and inner is None and key in Rules.model_fields:  # The keys of that table which differ here.
+    if section is DutyType and key in TYPE_SECTIONS:  # The keys of that table which differ here.
         return field_at(path)
     rest = tuple(step for step in rest[is_named:] if isinstance(step, str))
     return field_at(rest, inner) if inner and rest else field

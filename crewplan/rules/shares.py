@@ -12,13 +12,13 @@ SECOND = 1 / 60
 
 class Quota(Section):
     min_count: Count = 0
-    """The fewest such duties."""
+    """The fewest of them."""
     max_count: CountLimit = None
-    """The most such duties."""
+    """The most of them."""
     min_share: Share = 0
-    """Their least share of all duties, from 0 to 1."""
+    """Their least share of all, from 0 to 1."""
     max_share: Share = 1
-    """Their greatest share of all duties, from 0 to 1."""
+    """Their greatest share of all, from 0 to 1."""
 
     @model_validator(mode="after")
     def _can_hold(self) -> Self:

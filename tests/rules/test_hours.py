@@ -35,6 +35,9 @@ def test_other_spellings_are_refused(text):
     [
         ("roster.min_rest", 11, '"11:00"'),
         ("roster.max_paid", 37.5, '"37:30"'),
+        ("roster.kinds.tens.guarantee", 40, '"40:00"'),
+        ("roster.early_from", 4, '"4:00"'),
+        ("vehicles.return_after", 2, '"2:00"'),
         ("pay.guarantee", 7.5, '"7:30"'),
         ("pay.guarantee", 7.6, '"7:36"'),
         ("duty.max_spread", "10.30", '"10:30"'),
@@ -78,7 +81,7 @@ def test_the_warning_has_its_line_and_strict_refuses(tmp_path):
     file.write_text("[pay]\nper_change = 5\novertime_rate = 2\n[roster]\nmin_rest = 11\n", encoding="utf-8")
     (warning,) = warnings(file)
     assert "rules.toml, line 5: roster.min_rest is read as 11 minutes" in warning
-    with pytest.raises(InputError, match=r"line 5: roster\.min_rest"):
+    with pytest.raises(InputError, match=r"line 5: --strict refuses this: roster\.min_rest"):
         load_rules(file, notices=Notices(strict=True))
     file.write_text("[roster]\nmin_rest = 7h30\n", encoding="utf-8")
     with pytest.raises(InputError, match='write "7h30" in quotes'):

@@ -42,6 +42,7 @@ def test_random_rules_and_odd_names_load_back_the_same(tmp_path):
             "weekend": {"types": {"夜": "none", "new": {}}},
             "sunday": {"shares": "none", "pay.guarantee": "8:00"},
         },
+        "roster": {"max_duties": 6, "kinds": {"4.10": {"max_duties": 5, "guarantee": "40:00"}, "any": {}}},
         "depots": [{"at": "1,2", "name": "#"}],
     }
     drawn = (random_case(random.Random(seed), set(ALL_FEATURES)).rules for seed in range(20))
