@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crewplan.common.jit import jit, wide
+from crewplan.common.jit import jit
 from crewplan.duties.pricing.completion import Completions, at_best
-from crewplan.duties.step import LABEL, Record, Records, close, extend, open_duty
+from crewplan.duties.records import LABEL, Record, Records
+from crewplan.duties.step import close, follow, open_duty
 from crewplan.duties.work import Floats, Ints, Paths, Variant, Work
 from crewplan.network.connections import Connections
 
@@ -39,28 +39,26 @@ def duties_along(connections: Connections, work: Work, limit: int) -> list[Paths
     """The same, for a caller that has no use for a graph."""
     sizes = []
     for variant in work.variants:
-        sizes.append(
-            _walked(variant, work.travel, connections, limit - sum(count for count, _ in sizes), None, NOWHERE)
-        )
+        sizes.append(_walked(variant, work.ways, connections, limit - sum(count for count, _ in sizes), None, NOWHERE))
         if sizes[-1][0] < 0:
             return None
     return [
-        _stored(variant, work.travel, connections, limit, None, *size)
+        _stored(variant, work.ways, connections, limit, None, *size)
         for variant, size in zip(work.variants, sizes, strict=True)
     ]
 
 
 def list_duties(
-    variant: Variant, travel: NDArray[np.int32], connections: Connections, limit: int, pruning: Pruning
+    variant: Variant, ways: Records, connections: Connections, limit: int, pruning: Pruning
 ) -> Paths | None:
     """The duties up to a reduced cost, or None if there may be more than `limit`."""
-    count, size = _walked(variant, travel, connections, limit, pruning, NOWHERE)
-    return None if count < 0 else _stored(variant, travel, connections, limit, pruning, count, size)
+    count, size = _walked(variant, ways, connections, limit, pruning, NOWHERE)
+    return None if count < 0 else _stored(variant, ways, connections, limit, pruning, count, size)
 
 
 def _stored(
     variant: Variant,
-    travel: NDArray[np.int32],
+    ways: Records,
     links: Connections,
     limit: int,
     pruning: Pruning | None,
@@ -68,25 +66,25 @@ def _stored(
     size: int,
 ) -> Paths:
     paths = Paths(np.zeros(count + 1, np.int64), np.empty(size, np.int32), np.empty(count))
-    _walked(variant, travel, links, limit, pruning, paths)
+    _walked(variant, ways, links, limit, pruning, paths)
     return paths
 
 
 def _walked(
-    variant: Variant, travel: NDArray[np.int32], links: Connections, limit: int, pruning: Pruning | None, paths: Paths
+    variant: Variant, ways: Records, links: Connections, limit: int, pruning: Pruning | None, paths: Paths
 ) -> tuple[int, int]:
     """The number of duties and of their rows in all, or -1 twice if the walk gave up."""
     limits, duals, tables, threshold = pruning or (variant.limits, np.zeros(len(variant.tasks)), None, np.inf)
     # Under a weight of zero a label would forget its cost, so the walk keeps the plain one and weighs it itself.
     plain = variant.limits
     stack, steps = np.empty(len(variant.tasks) + 1, LABEL), STEPS_PER_DUTY * max(limit, 10_000)
-    return _walk(variant.tasks, travel, *links, plain, limits, duals, tables, threshold, limit, steps, stack, paths)
+    return _walk(variant.tasks, ways, *links, plain, limits, duals, tables, threshold, limit, steps, stack, paths)
 
 
 @jit
 def _walk(
     tasks: Records,
-    travel: NDArray[np.int32],
+    ways: Records,
     starts: Ints,
     successors: Ints,
     plain: Record,
@@ -137,8 +135,7 @@ def _walk(
                 continue
             later = successors[cursors[depth]]
             cursors[depth] += 1
-            ride = wide(travel[task.destination, tasks[later].origin])
-            if extend(label, task, later, tasks[later], ride, plain, stack[depth + 1]):
+            if follow(label, task, later, tasks[later], ways, plain, stack[depth + 1]):
                 stack[depth + 1].parent = depth
                 depth += 1
                 arrived = True

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.common.jit import jit, lean
-from crewplan.duties.step import Record, Records, replay
+from crewplan.duties.records import Record, Records
+from crewplan.duties.step import replay
 
 Path = NDArray[np.int32]
 
@@ -16,7 +17,7 @@ def best_exchange(
     other: Path,
     other_cut: int,
     rules: tuple[Records, Record, Records, Record],
-    travel: NDArray[np.int32],
+    ways: Records,
     budget: float,
     path: Path,
     steps: Records,
@@ -31,13 +32,13 @@ def best_exchange(
     for given in range(len(one) - cut + 1):
         for taken in range(1, len(other) - other_cut + 1):
             size = _splice(one, cut, given, other, other_cut, taken, path)
-            stays, cost = _stays(path[:size], tasks), replay(path[:size], tasks, travel, limits, steps)
+            stays, cost = _stays(path[:size], tasks), replay(path[:size], tasks, ways, limits, steps)
             if cost == np.inf:
                 continue
             size = _splice(other, other_cut, taken, one, cut, given, path)
             stays += _stays(path[:size], tasks)
             if size and stays > most_stays:
-                other_cost = replay(path[:size], other_tasks, travel, other_limits, steps)
+                other_cost = replay(path[:size], other_tasks, ways, other_limits, steps)
                 if cost + other_cost <= budget:
                     best, most_stays = (given, taken, cost, other_cost), stays
     return best

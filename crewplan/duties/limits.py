@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crewplan.duties.step import LIMITS, NO_LIMIT, Record
+from crewplan.duties.records import LIMITS, NO_LIMIT, Record
 from crewplan.rules import Rules
 from crewplan.rules.units import seconds
 
@@ -23,6 +23,7 @@ def compile_limits(rules: Rules, *, one_sixth: bool = False) -> Record:
     _set_breaks(limits, rules, one_sixth)
     _set_rests(limits, rules)
     _set_pay(limits, rules)
+    _set_terms(limits, rules)
     breaks, pay = rules.breaks, rules.pay
     limits.counts_driving = one_sixth or rules.duty.max_driving is not None
     limits.has_gap_rules = bool(
@@ -34,6 +35,11 @@ def compile_limits(rules: Rules, *, one_sixth: bool = False) -> Record:
         or breaks.travel_counts
         or pay.per_change
         or pay.per_travel_minute
+        or pay.per_car_ride
+        or pay.night_premiums
+        or rules.changes.bus_check
+        or limits.min_platform
+        or min(limits.max_piece, limits.max_work_stretch, limits.max_platform) < NO_LIMIT
         or min(limits.min_part, limits.split_gap, limits.unpaid_break) < NO_LIMIT
     )
     limits.start_matters = any(meal.earliest > 0 and not meal.by_clock for meal in breaks.meals)
@@ -45,7 +51,7 @@ def weighted(limits: Record, weight: float, offset: float) -> Record:
     """A copy under which a duty is worth `offset + weight * cost`."""
     copy = np.array([limits], LIMITS)[0]
     copy.weight, copy.offset = weight, offset
-    if weight == 0 and limits.max_work >= NO_LIMIT and limits.rest_total_count == 0:
+    if weight == 0 and limits.max_work >= NO_LIMIT and limits.rest_total_count == limits.min_work == 0:
         # Unpaid time then decides nothing, and would only keep labels apart.
         copy.unpaid_break, copy.looks_back, copy.unpaid_margin = NO_LIMIT, False, 0
     return copy
@@ -54,7 +60,7 @@ def weighted(limits: Record, weight: float, offset: float) -> Record:
 def without_looking_back(limits: Record) -> Record:
     """A copy that leaves breaks unpaid however near the end they lie. No duty is dearer under it, or less legal."""
     copy = weighted(limits, limits.weight, limits.offset)
-    copy.looks_back = False
+    copy.looks_back, copy.min_work = False, 0 if limits.looks_back else limits.min_work
     return copy
 
 
@@ -65,7 +71,7 @@ def loosened(limits: Record) -> Record | None:
         return None
     copy = without_looking_back(limits)
     copy.min_break = shortest_reset(limits)
-    copy.min_part = copy.max_stretch_driving = NO_LIMIT
+    copy.min_part = copy.max_stretch_driving = copy.max_work_stretch = NO_LIMIT
     copy.pattern_count = copy.meal_count = copy.rest_total_count = copy.most_rest = 0
     copy.patterns, copy.meals = 0, 0
     copy.one_sixth = copy.start_matters = False
@@ -92,7 +98,9 @@ def shortest_reset(limits: Record) -> int:
 
 def _set_duty(limits: Record, rules: Rules) -> None:
     duty, changes = rules.duty, rules.changes
-    limits.max_spread, limits.min_spread = _limit(duty.max_spread), _limit(duty.min_spread, 0)
+    limits.max_spread, limits.min_work = _limit(duty.max_spread), _limit(duty.min_work, 0)
+    # The other two imply as much spread, and the bounds know only this one.
+    limits.min_spread = max(_limit(least, 0) for least in (duty.min_spread, duty.min_work, duty.min_platform))
     limits.max_driving, limits.max_work = _limit(duty.max_driving), _limit(duty.max_work)
     limits.max_pieces = duty.max_pieces if duty.max_pieces is not None and duty.max_pieces < 2**15 else NO_LIMIT
     limits.earliest_start, limits.latest_start = _limit(duty.earliest_start, -NO_LIMIT), _limit(duty.latest_start)
@@ -143,3 +151,25 @@ def _set_pay(limits: Record, rules: Rules) -> None:
     limits.per_paid, limits.per_spread = pay.per_paid_minute / 60, pay.per_spread_minute / 60
     limits.per_travel = pay.per_travel_minute / 60
     limits.per_duty, limits.per_change, limits.per_split = pay.per_duty, pay.per_change, pay.per_split
+    limits.per_car_ride, limits.shorter_splits_paid = pay.per_car_ride, pay.shorter_splits_paid
+    limits.split_paid_first, limits.split_paid_after = seconds(pay.split_paid_first), _limit(pay.split_paid_after)
+    limits.split_paid_share = pay.split_paid_share
+
+
+def _set_terms(limits: Record, rules: Rules) -> None:
+    duty, pay = rules.duty, rules.pay
+    limits.min_piece, limits.max_piece = _limit(duty.min_piece, 0), _limit(duty.max_piece)
+    limits.min_platform, limits.max_platform = _limit(duty.min_platform, 0), _limit(duty.max_platform)
+    limits.platform_break = min(seconds(rules.breaks.min_break), limits.unpaid_break)
+    limits.max_work_stretch = _limit(rules.breaks.max_work_stretch)
+    # Raised so that it is also the most free time in any change.
+    limits.max_split_length = (
+        NO_LIMIT if duty.split_gap is None else max(_limit(duty.max_split_length), limits.split_gap - 1)
+    )
+    limits.night_count = len(pay.night_premiums)
+    for index, night in enumerate(pay.night_premiums):
+        limits.nights[index] = seconds(night.start), seconds(night.length)
+        limits.per_night[index] = night.rate * limits.per_paid
+    ceilings = limits.max_piece, limits.max_platform, limits.max_work_stretch, limits.max_split_length
+    others = limits.min_piece, limits.min_platform, limits.night_count, limits.per_car_ride
+    limits.has_terms = min(ceilings) < NO_LIMIT or any(others)

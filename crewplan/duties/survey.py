@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from crewplan.duties.step import NO_LIMIT
+from crewplan.common.jit import jit
+from crewplan.duties.records import NO_LIMIT, Record, Records
+from crewplan.duties.terms import shortest_piece
 from crewplan.duties.work import Ints, Variant, Work, longest_spread
 
 
@@ -20,41 +22,60 @@ def _hopeless(work: Work, variant: Variant) -> NDArray[np.bool_]:
     tasks, limits = variant.tasks, variant.limits
     row, driving = tasks["row"], tasks["end"] - tasks["start"]
     by_end = np.argsort(tasks["end"], kind="stable")
-    own_start = tasks["start"] - tasks["lead"]
+    own_start = tasks["takeover"] - tasks["lead"]
     latest_before = np.concatenate(([-2 * NO_LIMIT], np.maximum.accumulate(own_start[by_end])))
     earlier = np.searchsorted(tasks["end"][by_end], tasks["start"], side="right")
     latest_on, soonest_off = np.maximum(own_start, latest_before[earlier])[work.heads], tasks["soonest_off"][work.ends]
-    unfit = ~tasks["allowed"] | (driving > min(limits.max_stretch, limits.max_stretch_driving))
+    longest = min(limits.max_stretch, limits.max_stretch_driving, limits.max_work_stretch)
+    unfit = ~tasks["allowed"] | (driving > longest) | ~_in_some_piece(tasks, limits)
     return (
         (np.bincount(row, unfit) > 0)
-        | (np.bincount(row, driving) > min(limits.max_driving, limits.max_work))
+        | (np.bincount(row, driving) > _most_driving(limits))
         | (soonest_off - latest_on > limits.max_spread)
         | (latest_on < limits.earliest_start)
         | (soonest_off > limits.latest_end)
     )
 
 
+@jit
+def _in_some_piece(tasks: Records, limits: Record) -> NDArray[np.bool_]:
+    held, path = np.zeros(len(tasks), np.bool_), np.empty(len(tasks), np.int64)
+    latest_start = np.full(len(tasks) + 1, -2 * NO_LIMIT)  # of a piece that can be long enough and reaches the task
+    for index in range(len(tasks)):
+        task = tasks[index]
+        if shortest_piece(index, tasks, limits, path):
+            latest_start[index] = task.takeover
+        held[index] = task.end - latest_start[index] <= limits.max_piece
+        latest_start[task.follower] = latest_start[index]
+    return held
+
+
+def _most_driving(limits: Record) -> int:
+    in_pieces = int(limits.max_pieces) * int(limits.max_piece)
+    return min(int(limits.max_driving), int(limits.max_work), int(limits.max_platform), in_pieces)
+
+
 def separate_parts(work: Work) -> list[Ints]:
     """Sets of rows such that no driver can work in two, the smallest first."""
-    tasks, places = work.tasks, len(work.travel)
+    tasks, places = work.tasks, len(work.least_rides)
     lines = work.timelines
     linked = np.flatnonzero(np.maximum(tasks["follower"], tasks["fixed_next"]) >= 0)
     after = np.maximum(tasks["follower"], tasks["fixed_next"])[linked]
-    near = np.repeat(np.arange(places), np.diff(lines.outward_starts))
+    near = np.repeat(np.arange(len(lines.outward_starts) - 1), np.diff(lines.outward_starts)) % places
     a = np.concatenate((tasks["origin"], tasks["destination"][linked], near))
-    b = np.concatenate((tasks["destination"], tasks["origin"][after], lines.outward))
+    b = np.concatenate((tasks["destination"], tasks["origin"][after], lines.outward % places))
     _, part_of = connected_components(sparse.coo_array((np.ones(len(a)), (a, b)), (places, places)), directed=False)
     parts = part_of[tasks["origin"][work.heads]]
     return sorted((np.flatnonzero(parts == part) for part in np.unique(parts)), key=len)
 
 
 def fewest_duties(work: Work) -> int:
-    """From the driving to be done, and from the buses on the road at moments too far apart for one duty."""
+    """From the driving to be done, and from the buses that need a driver at moments too far apart for one duty."""
     tasks = work.tasks
     spread = max(longest_spread(variant) for variant in work.variants)
-    most_driving = max(min(spread, v.limits.max_driving, v.limits.max_work) for v in work.variants)
-    moments = np.unique(tasks["start"])
-    running = np.searchsorted(tasks["start"], moments, "right") - np.searchsorted(
+    most_driving = max(min(spread, _most_driving(v.limits)) for v in work.variants)
+    moments = np.unique(tasks["takeover"])
+    running = np.searchsorted(tasks["takeover"], moments, "right") - np.searchsorted(
         np.sort(tasks["end"]), moments, "right"
     )
     best = [0]

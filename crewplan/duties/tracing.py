@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.common.jit import jit
-from crewplan.duties.step import LABEL, Record, Records, replay
+from crewplan.duties.records import LABEL, Record, Records
+from crewplan.duties.step import replay
 from crewplan.duties.work import Floats, Ints
 
 
@@ -13,7 +14,7 @@ def trace_best(
     labels: Records,
     ranked: Ints,
     tasks: Records,
-    travel: NDArray[np.int32],
+    ways: Records,
     limits: Record,
     crowding: float,
 ) -> tuple[Ints, NDArray[np.int32], Floats]:
@@ -38,7 +39,7 @@ def trace_best(
         size = starts[count]
         if used > crowding * (len(path) - first) or size + len(path) - first > len(rows):
             continue
-        costs[count] = replay(path[first:], tasks, travel, limits, steps)
+        costs[count] = replay(path[first:], tasks, ways, limits, steps)
         if costs[count] == np.inf:
             continue
         for task in path[first:]:
@@ -52,7 +53,7 @@ def trace_best(
 
 
 @jit
-def costs_alone(heads: Ints, tasks: Records, travel: NDArray[np.int32], limits: Record) -> Floats:
+def costs_alone(heads: Ints, tasks: Records, ways: Records, limits: Record) -> Floats:
     """The cost of each row as a duty of its own."""
     costs = np.empty(len(heads))
     path, steps = np.empty(len(tasks), np.int32), np.empty(len(tasks), LABEL)
@@ -62,5 +63,5 @@ def costs_alone(heads: Ints, tasks: Records, travel: NDArray[np.int32], limits: 
             path[size] = task
             size += 1
             task = tasks[task].fixed_next
-        costs[row] = replay(path[:size], tasks, travel, limits, steps)
+        costs[row] = replay(path[:size], tasks, ways, limits, steps)
     return costs

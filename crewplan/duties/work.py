@@ -8,37 +8,41 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.duties.limits import compile_limits
-from crewplan.duties.step import NO_LIMIT, TASK, Record, Records
+from crewplan.duties.records import NO_LIMIT, TASK, WAY, Floats, Ints, Record, Records
+from crewplan.network.connections import COLUMNS, Parking, break_places, depot_places, with_takeovers
 from crewplan.network.values import UNREACHABLE, Depot, Network
 from crewplan.rules import Rules
+from crewplan.rules.duty import DutyRules
 from crewplan.rules.units import seconds
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Variant:
-    """One way to be a legal duty: a depot, a duty type, and ordinary breaks or the sixth."""
+    """One way to be a legal duty: a depot, a type, the shares counted towards, and ordinary breaks or the sixth."""
 
     depot: int
     type: str | None
     limits: Record
     tasks: Records
+    meets: frozenset[int]
+    """The positions in `Rules.floors()` that its duties count towards."""
 
 
 class Timelines(NamedTuple):
-    """Who can be met where. Each `*_starts` cuts the array after it into a slice per place."""
+    """Who can be met where. Each `*_starts` cuts the array after it into a slice per node.
 
-    travel: NDArray[np.int32]
+    A node is a task's `arrival` or `departure`: a place, unless the hour or a bus check tells its tasks apart.
+    """
+
+    ways: Records
     arrival_starts: Ints
     arrivals: Ints  # tasks that a driver is free to leave, by end
     departure_starts: Ints
-    departures: Ints  # tasks that a driver is free to join, by start
+    departures: Ints  # tasks that a driver is free to join, by takeover
     inward_starts: Ints
-    inward: Ints  # places with arrivals, within a change's travel
+    inward: Ints  # nodes with arrivals, within a change's travel
     outward_starts: Ints
-    outward: Ints  # places with departures, within a change's travel
+    outward: Ints  # nodes with departures, within a change's travel
     by_end: Ints
 
 
@@ -52,10 +56,12 @@ class Paths(NamedTuple):
 
 @dataclass(frozen=True)
 class Work:
-    """A row is a chain of tasks that one driver must do in a row, most often a single task. Rows are in start order."""
+    """A row is a chain of tasks that one driver must do in a row, most often a single task. Rows are in task order."""
 
     variants: tuple[Variant, ...]
-    travel: NDArray[np.int32]
+    ways: Records
+    least_rides: NDArray[np.int32]
+    """From place to place, at the quickest time of day."""
 
     @property
     def tasks(self) -> Records:
@@ -81,15 +87,17 @@ class Work:
 
     @cached_property
     def timelines(self) -> Timelines:
-        tasks, places = self.tasks, len(self.travel)
+        tasks, places = self.tasks, len(self.least_rides)
+        nodes = max(tasks["arrival"].max(initial=0), tasks["departure"].max(initial=0)) + 1
         by_end = np.flatnonzero(tasks["fixed_next"] < 0)
         by_end = by_end[np.argsort(tasks["end"][by_end], kind="stable")]
-        arrival_starts, arrivals = _grouped(tasks["destination"][by_end], by_end, places)
-        departure_starts, departures = _grouped(tasks["origin"][self.heads], self.heads, places)
-        near = self.travel <= max(variant.limits.max_travel for variant in self.variants)
-        sources, targets = np.nonzero(near & (np.diff(arrival_starts) > 0)[:, None] & (np.diff(departure_starts) > 0))
-        inward, outward = _grouped(targets, sources, places), _grouped(sources, targets, places)
-        return Timelines(self.travel, arrival_starts, arrivals, departure_starts, departures, *inward, *outward, by_end)
+        arrival_starts, arrivals = _grouped(tasks["arrival"][by_end], by_end, nodes)
+        departure_starts, departures = _grouped(tasks["departure"][self.heads], self.heads, nodes)
+        here, there = np.flatnonzero(np.diff(arrival_starts)), np.flatnonzero(np.diff(departure_starts))
+        near = self.least_rides <= max(variant.limits.max_travel for variant in self.variants)
+        from_at, to_at = np.nonzero(near[here % places][:, there % places])
+        inward, outward = _grouped(there[to_at], here[from_at], nodes), _grouped(here[from_at], there[to_at], nodes)
+        return Timelines(self.ways, arrival_starts, arrivals, departure_starts, departures, *inward, *outward, by_end)
 
     def task_duals(self, row_duals: Floats) -> Floats:
         duals = np.zeros(len(self.tasks))
@@ -113,49 +121,69 @@ class Work:
             _fix(tasks, renumbered[fixed_next[kept]])
             _share_soonest_off(tasks)
             variants.append(replace(variant, tasks=tasks))
-        return Work(tuple(variants), self.travel)
+        return replace(self, variants=tuple(variants))
 
 
 def compile_work(network: Network, rules: Rules) -> Work:
-    variants = []
+    variants, kinds = [], rules.kinds()
     for index, depot in enumerate(network.depots):
-        for name in rules.types or [None]:
-            own = rules.for_type(name)
-            tasks = _compile_tasks(network, depot, own)
+        by_type = {name: _compile_tasks(network, depot, rules.for_type(name)) for name in rules.types or [None]}
+        _set_nodes(list(by_type.values()), len(network.places))
+        for name, own, meets in kinds:
             for one_sixth in (False, True)[: 1 + (own.breaks.one_sixth_part is not None)]:
-                variants.append(Variant(index, name, compile_limits(own, one_sixth=one_sixth), tasks))
-    return Work(tuple(variants), np.ascontiguousarray(network.travel, dtype=np.int32))
+                variants.append(Variant(index, name, compile_limits(own, one_sixth=one_sixth), by_type[name], meets))
+    ways = np.zeros(network.rides.seconds.shape, WAY)
+    ways["ride"], ways["by_car"] = network.rides.seconds, network.by_car
+    return Work(tuple(variants), ways, network.rides.seconds.min(axis=0))
 
 
 def _compile_tasks(network: Network, depot: Depot, rules: Rules) -> Records:
-    table = network.tasks
+    table = with_takeovers(network)
     tasks = np.zeros(len(table), TASK)
-    for name in ("start", "end", "origin", "destination", "follower"):
+    for name in (*COLUMNS, "takeover"):
         tasks[name] = table[name]
     tasks["block"] = np.where(table["block"] == "", -1, table["block"].factorize()[0])
     tasks["next_on_bus"] = _next_on_bus(tasks["block"])
     _fix(tasks, np.where(table["tied"], table["follower"], -1))
     tasks["allowed"] = table["route"].isin([*depot.routes, ""]) if depot.routes else True
 
-    is_depot = np.isin(np.arange(len(network.places)), [each.place for each in network.depots])
-    duty, travel = rules.duty, network.travel
-    tasks["lead"] = _signing(duty.sign_on, duty.sign_on_away, travel[depot.place], is_depot)[tasks["origin"]]
-    tasks["tail"] = _signing(duty.sign_off, duty.sign_off_away, travel[:, depot.place], is_depot)[tasks["destination"]]
+    parking, restful, layer = Parking.of(network), break_places(network, rules), network.rides.layer
+    tasks["check"] = seconds(rules.changes.bus_check) * parking.takes_out
+    tasks["may_be_short"], tasks["brings_in"] = parking.takes_out & rules.duty.allow_short_blocks, parking.brings_in
+    tasks["attended"] = parking.stays_out & rules.vehicles.attended
+    tasks["rest_at_origin"], tasks["rest_at_destination"] = restful[tasks["origin"]], restful[tasks["destination"]]
+    tasks["change_layer"] = layer(tasks["takeover"] - tasks["check"])
+    tasks["start_layer"], tasks["end_layer"] = layer(tasks["start"]), layer(tasks["end"])
+    _set_signing(tasks, network, depot.place, rules.duty)
+    return tasks
+
+
+def _set_signing(tasks: Records, network: Network, depot: int, duty: DutyRules) -> None:
+    origin, destination, is_depot = tasks["origin"], tasks["destination"], depot_places(network)
+    out, home = network.rides.at(depot, origin, tasks["takeover"]), network.rides.at(destination, depot, tasks["end"])
+    tasks["lead"] = _signing(duty.sign_on, duty.sign_on_away, out, is_depot[origin])
+    tasks["tail"] = _signing(duty.sign_off, duty.sign_off_away, home, is_depot[destination])
+    tasks["lead_by_car"] = network.by_car[depot, origin] & (duty.sign_on_away is None)
+    tasks["tail_by_car"] = network.by_car[destination, depot] & (duty.sign_off_away is None)
     # A bus can be quicker than the way on foot, so a later task may bring the driver home sooner.
     off = tasks["end"] + tasks["tail"]
     soonest_from = np.append(np.minimum.accumulate(off[::-1])[::-1], UNREACHABLE)
-    tasks["soonest_off"] = np.minimum(off, soonest_from[np.searchsorted(tasks["start"], tasks["end"])])
-
-    restful = is_depot | (not rules.breaks.places)
-    restful[[place for name in rules.breaks.places for place in network.named[name]]] = True
-    tasks["rest_at_origin"], tasks["rest_at_destination"] = restful[tasks["origin"]], restful[tasks["destination"]]
-    return tasks
+    tasks["soonest_off"] = np.minimum(off, soonest_from[np.searchsorted(tasks["takeover"], tasks["end"])])
 
 
 def _signing(at_depot: float, away: float | None, travel: NDArray[np.int32], is_depot: NDArray[np.bool_]) -> Ints:
     if away is None:
         return np.minimum(travel.astype(np.int64) + seconds(at_depot), 2 * NO_LIMIT)
     return np.where(is_depot, seconds(at_depot), seconds(away))
+
+
+def _set_nodes(by_type: list[Records], places: int) -> None:
+    """The same for all types, which share their timelines. A node's remainder by `places` is its place."""
+    traits = np.column_stack([tasks[name] for tasks in by_type for name in ("check", "change_layer")])
+    sort = np.unique(traits, axis=0, return_inverse=True)[1].ravel()
+    for tasks in by_type:
+        tasks["departure"] = tasks["origin"] + places * sort
+        tasks["arrival"] = tasks["destination"] + places * tasks["end_layer"].astype(np.int64)
 
 
 def _next_on_bus(blocks: Ints) -> Ints:
@@ -190,6 +218,6 @@ def _grouped(keys: Ints, values: Ints, key_count: int) -> tuple[Ints, Ints]:
 def longest_spread(variant: Variant) -> int:
     """The spread limit, or the day's whole length if that is less."""
     tasks = variant.tasks
-    first = (tasks["start"] - np.where(tasks["lead"] < NO_LIMIT, tasks["lead"], 0)).min()
+    first = (tasks["takeover"] - np.where(tasks["lead"] < NO_LIMIT, tasks["lead"], 0)).min()
     last = (tasks["end"] + np.where(tasks["tail"] < NO_LIMIT, tasks["tail"], 0)).max()
     return max(int(min(variant.limits.max_spread, last - first)), 60)

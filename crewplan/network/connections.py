@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from crewplan.network.values import UNREACHABLE, Network
@@ -45,6 +46,11 @@ def _or_unlimited(minutes: float | None) -> int:
     return UNREACHABLE - 1 if minutes is None else seconds(minutes)
 
 
+def with_takeovers(network: Network) -> pd.DataFrame:
+    """The tasks, with the time from which a driver who begins a piece with one must be with the bus."""
+    return network.tasks.assign(takeover=network.tasks["start"] - network.tasks["stand"])
+
+
 def depot_places(network: Network) -> NDArray[np.bool_]:
     return np.isin(np.arange(len(network.places)), [depot.place for depot in network.depots])
 
@@ -74,15 +80,16 @@ def break_places(network: Network, rules: Rules) -> NDArray[np.bool_]:
 
 
 def connect(tasks: Any, travel: NDArray[np.int32], reach: Reach, limit: int) -> Connections | None:
-    """None if there are more than `limit`. `tasks` has the columns of `Network.tasks`."""
+    """None if there are more than `limit`. `tasks` has `COLUMNS` and `takeover`, and `travel` the day's least times."""
     start, end, origin, destination, follower = (np.asarray(tasks[name], np.int64) for name in COLUMNS)
-    firsts = np.maximum(np.searchsorted(start, end), np.arange(len(start)) + 1)
-    lasts = np.searchsorted(start, start + reach.max_spread, side="right")
+    takeover = np.asarray(tasks["takeover"], np.int64)
+    firsts = np.maximum(np.searchsorted(takeover, end), np.arange(len(start)) + 1)
+    lasts = np.searchsorted(takeover, start + reach.max_spread, side="right")
     found, total = [np.empty(0, np.int64)], 0
     for task, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
         later = np.arange(first, last)
         ride = travel[destination[task], origin[later]]
-        free = start[later] - end[task] - ride
+        free = takeover[later] - end[task] - ride
         change = (free >= reach.min_change) & (ride <= reach.max_travel)
         fits = np.where(later == follower[task], free >= 0, change) & (end[later] - start[task] <= reach.max_spread)
         found.append(later[fits])
@@ -99,16 +106,18 @@ def connection_dag(network: Network, rules: Rules, limit: int) -> "nx.DiGraph | 
     """
     import networkx as nx
 
-    if (connections := connect(network.tasks, network.travel, Reach.of(rules), limit)) is None:
+    tasks, ids = with_takeovers(network), [place.id for place in network.places]
+    if (connections := connect(tasks, network.rides.seconds.min(axis=0), Reach.of(rules), limit)) is None:
         return None
-    tasks, ids = network.tasks, [place.id for place in network.places]
     graph = nx.DiGraph()
     for task, row in enumerate(tasks[["start", "end", "origin", "destination", "block", "route"]].to_dict("records")):
         graph.add_node(task, **row | {"origin": ids[row["origin"]], "destination": ids[row["destination"]]})
     before, after = np.repeat(np.arange(len(tasks)), np.diff(connections.starts)), connections.successors
-    ride = network.travel[tasks["destination"].to_numpy()[before], tasks["origin"].to_numpy()[after]]
-    free = tasks["start"].to_numpy()[after] - tasks["end"].to_numpy()[before] - ride
-    stays = tasks["follower"].to_numpy()[before] == after
+    start, end, origin, destination, follower = (tasks[name].to_numpy() for name in COLUMNS)
+    stays = follower[before] == after
+    due = np.where(stays, start[after], tasks["takeover"].to_numpy()[after])
+    ride = np.minimum(*(network.rides.at(destination[before], origin[after], moment) for moment in (end[before], due)))
+    free = due - end[before] - ride
     edges = zip(*(column.tolist() for column in (before, after, ride, free, stays)), strict=True)
     graph.add_edges_from((a, b, {"travel": t, "free": f, "same_bus": same}) for a, b, t, f, same in edges)
     return graph

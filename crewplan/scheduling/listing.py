@@ -20,7 +20,7 @@ def every_path(work: Work, network: Network, rules: Rules, limit: int) -> Pool |
 
 def every_duty(work: Work, network: Network, rules: Rules, limit: int) -> Pool | None:
     """The same duties without the graph, for a search that mostly just learns that there are too many."""
-    connections = connect(work.tasks, network.travel, Reach.of(rules), max(limit, LEAST_CONNECTIONS))
+    connections = connect(work.tasks, work.least_rides, Reach.of(rules), max(limit, LEAST_CONNECTIONS))
     return None if connections is None else pooled(duties_along(connections, work, limit))
 
 

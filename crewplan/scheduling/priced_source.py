@@ -15,7 +15,7 @@ from crewplan.duties.pricing.buckets import draw_grid
 from crewplan.duties.pricing.completion import completions
 from crewplan.duties.pricing.params import PricingParams
 from crewplan.duties.pricing.relaxation import shape_of
-from crewplan.duties.step import Record, Records
+from crewplan.duties.records import Record, Records
 from crewplan.duties.tracing import costs_alone, trace_best
 from crewplan.duties.work import Paths, Work, longest_spread
 from crewplan.network.connections import Reach, connect
@@ -49,7 +49,7 @@ class PricedSource:
     def alone(self) -> Pool:
         pools = []
         for kind, variant in enumerate(self.work.variants):
-            costs = costs_alone(self.work.heads, variant.tasks, self.work.travel, variant.limits)
+            costs = costs_alone(self.work.heads, variant.tasks, self.work.ways, variant.limits)
             rows = np.flatnonzero(costs < np.inf)
             pools.append(as_pool(Paths(np.arange(len(rows) + 1), rows.astype(np.int32), costs[rows]), kind))
         return Pool.of(pools)
@@ -85,7 +85,7 @@ class PricedSource:
         return Certificate(floors - slack, Pool.of(found), is_exact)
 
     def list_below(self, prices: Prices, threshold: float, limit: int) -> Pool | None:
-        connections = connect(self.work.tasks, self.work.travel, self.reach, self.params.most_connections)
+        connections = connect(self.work.tasks, self.work.least_rides, self.reach, self.params.most_connections)
         if connections is None:
             return None
         duals, pools = self.work.task_duals(prices.duals), []
@@ -94,7 +94,7 @@ class PricedSource:
             shape = shape_of(variant, limits, self.params.listing_cells)
             tables = completions(variant, self.work.timelines, limits, duals, shape)
             paths = list_duties(
-                variant, self.work.travel, connections, limit, (limits, duals, tables, min(threshold, 1e9))
+                variant, self.work.ways, connections, limit, (limits, duals, tables, min(threshold, 1e9))
             )
             if paths is None:
                 return None
@@ -117,7 +117,7 @@ class PricedSource:
         negative = np.flatnonzero(best < -1e-7)
         ranked = best_label[negative[np.argsort(best[negative], kind="stable")]]
         return as_pool(
-            Paths(*trace_best(labels, ranked, variant.tasks, self.work.travel, variant.limits, self.params.crowding)),
+            Paths(*trace_best(labels, ranked, variant.tasks, self.work.ways, variant.limits, self.params.crowding)),
             kind,
         )
 

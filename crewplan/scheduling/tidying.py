@@ -4,7 +4,7 @@ import numpy as np
 
 from crewplan.common.deadline import Deadline
 from crewplan.duties.exchange import best_exchange
-from crewplan.duties.step import LABEL
+from crewplan.duties.records import LABEL
 from crewplan.duties.work import Work
 from crewplan.optimize.colgen.pool import Pool
 
@@ -28,7 +28,7 @@ def with_fewer_changes(duties: Pool, work: Work, deadline: Deadline) -> Pool:
         a, b, cut, other_cut = paths[one], paths[other], position[task] + 1, position[followers[task]]
         first, second = work.variants[duties.kinds[one]], work.variants[duties.kinds[other]]
         rules, budget = (first.tasks, first.limits, second.tasks, second.limits), costs[one] + costs[other] + 1e-9
-        given, taken, *new_costs = best_exchange(a, cut, b, other_cut, rules, work.travel, budget, *scratch)
+        given, taken, *new_costs = best_exchange(a, cut, b, other_cut, rules, work.ways, budget, *scratch)
         if taken:
             assign(one, np.concatenate((a[:cut], b[other_cut : other_cut + taken], a[cut + given :])))
             assign(other, np.concatenate((b[:other_cut], a[cut : cut + given], b[other_cut + taken :])))

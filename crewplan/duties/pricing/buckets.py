@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.common.jit import jit, lean
+from crewplan.duties.dominance import sure_value
 from crewplan.duties.pricing.params import GridParams
-from crewplan.duties.step import LIMITS, NO_LIMIT, Record, Records, record_type, sure_value
+from crewplan.duties.records import LIMITS, NO_LIMIT, Record, Records, record_type
 
 MOST_GAP_CLASSES = 6
 SCORE_UNIT = 2.0**22
@@ -16,6 +17,7 @@ LABEL_MASK = 2**32 - 1
 GRID = record_type(
     **dict.fromkeys(("spread", "ages", "stretches", "pieces", "loads", "standings", "per_age", "per_stretch"), "i8"),
     **dict.fromkeys(("age_scale", "stretch_scale", "stretch_driving_scale", "driving_scale", "work_scale"), "f8"),
+    **dict.fromkeys(("work_stretch_scale", "piece_scale", "platform_scale", "epoch_scale"), "f8"),
     **dict.fromkeys(("age_shift", "stretch_shift", "load_shift"), "f8"),
     **dict.fromkeys(("age_price", "stretch_price", "driving_price", "work_price", "rest_price"), "f8"),
     class_count="i8",
@@ -56,11 +58,13 @@ def _layout(packed_limits: bytes, spread: int, params: GridParams) -> tuple[Reco
     """The part of a grid that is the same each round, the dual of a second, and which resources share it."""
     limits, grids = np.frombuffer(packed_limits, LIMITS)[0], np.zeros(1, GRID)
     grid = grids[0]
-    limits_stretch = min(limits.max_stretch, limits.max_stretch_driving) < spread
+    limits_stretch = (
+        min(limits.max_stretch, limits.max_stretch_driving, limits.max_work_stretch, limits.max_piece) < spread
+    )
     has_unpaid = min(limits.split_gap if limits.max_splits else NO_LIMIT, limits.unpaid_break) < NO_LIMIT
     pay_bends = limits.overtime_after < NO_LIMIT or limits.guarantee > 0
     work_limit = min(limits.max_work, spread) if has_unpaid and (pay_bends or limits.max_work < NO_LIMIT) else NO_LIMIT
-    limits_load = min(limits.max_driving, work_limit) <= spread
+    limits_load = min(limits.max_driving, limits.max_platform, work_limit) <= spread
     grid.spread = spread
     ages, loads = params.ages_with_load if limits_load else params.ages, params.loads
     if pay_bends and not has_unpaid:
@@ -72,6 +76,10 @@ def _layout(packed_limits: bytes, spread: int, params: GridParams) -> tuple[Reco
     grid.pieces = min(limits.max_pieces, params.pieces) if limits.max_pieces < NO_LIMIT else 1
     grid.loads = loads if limits_load else 1
     grid.driving_scale, grid.work_scale = (grid.loads - 1) / np.clip([limits.max_driving, work_limit], 1, None)
+    grid.work_stretch_scale, grid.piece_scale = (grid.stretches - 1) / np.clip(
+        [limits.max_work_stretch, limits.max_piece], 1, None
+    )
+    grid.platform_scale = (grid.loads - 1) / limits.max_platform.clip(1)
     grid.has_parts = limits.pattern_count > 0 or limits.min_part < NO_LIMIT or limits.one_sixth
     owes = limits.meal_count > 0 or limits.rest_total_count > 0 or limits.counts_splits
     grid.standings = 2 if owes else 1
@@ -81,6 +89,9 @@ def _layout(packed_limits: bytes, spread: int, params: GridParams) -> tuple[Reco
     grid.per_age = grid.stretches * grid.per_stretch
     grid.youngest_to_dominate = int(np.ceil(limits.min_spread * grid.age_scale))
     _set_gap_classes(grid, limits)
+    if limits.max_split_length < spread:
+        waits = limits.max_split_length - grid.class_starts[grid.class_count]
+        grid.epoch_scale = params.epochs / max(waits, 60 * params.epochs)
     dual_rate = params.duty_dual / max(min(spread, limits.max_driving, limits.max_work), 60)
     return grids, dual_rate, [1, limits.counts_driving + 1e-9, (work_limit < NO_LIMIT) + 1e-9]
 
@@ -88,7 +99,7 @@ def _layout(packed_limits: bytes, spread: int, params: GridParams) -> tuple[Reco
 def _set_gap_classes(grid: Record, limits: Record) -> None:
     least = min(limits.min_change, limits.min_change_in_place)
     marks = {limits.min_break, limits.min_part, limits.unpaid_break, limits.split_gap, *limits.patterns.ravel()}
-    marks |= set(limits.meals[:, 0])
+    marks |= {*limits.meals[:, 0], limits.min_rest if limits.max_work_stretch < NO_LIMIT else 0}
     edges = sorted(int(mark) for mark in marks if least < mark < NO_LIMIT)[-MOST_GAP_CLASSES:]
     grid.class_count = len(edges)
     grid.class_starts[: len(edges) + 1] = [least, *edges]
@@ -116,11 +127,25 @@ def start_bucket(start: int, grid: Record) -> int:
 
 
 @lean
+def epoch_of(time: int, grid: Record) -> int:
+    """Where a split has a longest length, drivers who wait compete only with those who came in the same epoch."""
+    return int(time * grid.epoch_scale + grid.age_shift + 4096)
+
+
+@lean
 def cell_of(label: Record, task: Record, limits: Record, grid: Record) -> tuple[int, int]:
     """The label's stretch bucket, and its place among the cells of that bucket. Lower is better in every part."""
     used = max(
         (task.end - label.stretch_start) * grid.stretch_scale, label.stretch_driving * grid.stretch_driving_scale
     )
+    load = 0.0
+    if limits.has_terms:
+        used = max(
+            used,
+            (task.end - label.work_start) * grid.work_stretch_scale,
+            (task.end - label.piece_start) * grid.piece_scale,
+        )
+        load = label.platform * grid.platform_scale
     stretch = int(used + grid.stretch_shift)
     if grid.has_parts:
         ahead = 6 * label.paused >= label.driving if limits.one_sixth else label.pattern > 0 or label.paused > 0
@@ -128,8 +153,8 @@ def cell_of(label: Record, task: Record, limits: Record, grid: Record) -> tuple[
     within = max(label.pieces - 1 - max(limits.max_pieces - grid.pieces, 0), 0)
     if grid.loads > 1:
         work = task.end - label.start - label.split_time - label.unpaid
-        load = int(max(label.driving * grid.driving_scale, work * grid.work_scale) + grid.load_shift)
-        within = within * grid.loads + min(load, grid.loads - 1)
+        load = max(load, label.driving * grid.driving_scale, work * grid.work_scale)
+        within = within * grid.loads + min(int(load + grid.load_shift), grid.loads - 1)
     if grid.standings > 1:
         owes = label.meals != (1 << limits.meal_count) - 1 or label.splits < limits.min_splits
         if limits.meal_count == 0:

@@ -12,13 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from crewplan.common.jit import jit, lean, wide
-from crewplan.duties.pricing.completion import Completions, at_best, at_best_waiting, first_departure
+from crewplan.duties.gaps import busy_time, least_gap, travel_cost, way_between
+from crewplan.duties.pricing.completion import Completions, at_best, at_best_waiting
 from crewplan.duties.pricing.label_store import Store, new_store, offer, pop, thin
 from crewplan.duties.pricing.params import ExactParams
 from crewplan.duties.pricing.relaxation import relaxations
+from crewplan.duties.pricing.tables import any_departure, first_departure
 from crewplan.duties.pricing.work_bounds import WorkBounds, work_bound, work_bound_waiting, work_bounds
-from crewplan.duties.step import NO_LIMIT, Record, Records, change_time, close, extend, open_duty
+from crewplan.duties.records import NO_LIMIT, Record, Records, record_type
+from crewplan.duties.step import close, follow, open_duty
+from crewplan.duties.terms import may_end_piece
 from crewplan.duties.work import Floats, Ints, Timelines, Variant
+
+# From the task at hand to a node: the first departure that can be reached, from when the driver is free, and the cost.
+CHANGE = record_type(first="i8", leave="i8", fare="f8")
 
 Tables = tuple[Completions, Completions, WorkBounds]
 """Relaxations that keep different limits. Each label is held to the highest bound."""
@@ -35,7 +42,7 @@ def price(
     variant: Variant, lines: Timelines, limits: Record, duals: Floats, effort: int, has_time: bool, params: ExactParams
 ) -> Outcome:
     """Search with the tables, width and steps of this effort, counted from 0. Without time, use the bounds alone."""
-    nearby = int(np.diff(lines.outward_starts)[variant.tasks["destination"]].mean())
+    nearby = int(np.diff(lines.outward_starts)[variant.tasks["arrival"]].mean())
     steps = (max(params.steps_per_task, params.steps_per_place * nearby) * len(duals) + params.spare_steps) * 2**effort
     sizes = params.tables
     cells = max(min(sizes.cells * 2**effort, sizes.total_cells // len(duals)), sizes.least_cells)
@@ -65,7 +72,7 @@ def search(
     # A list for the labels that end with each task, then one for the queue before each task.
     store = new_store(2 * count, params.queue_widths * width, params)
     outcome = Outcome(store.labels, np.full(count, np.inf), np.full(count, -1), store.dropped[:count])
-    cursors = np.empty(len(lines.travel), np.int64), lines.departure_starts.copy()
+    cursors = np.empty(len(lines.departure_starts), CHANGE), lines.departure_starts.copy()
     _search(tasks, lines, limits, duals, tables, width, steps, store, outcome.best, outcome.best_label, *cursors)
     return outcome
 
@@ -82,27 +89,30 @@ def _search(
     store: Store,
     best: Floats,
     best_label: Ints,
-    firsts: Ints,
+    changes: Records,
     departed: Ints,
 ) -> None:
     new = store.labels[len(store.labels) - 1]
     for index in range(len(tasks)):
         task = tasks[index]
         if task.fixed_previous < 0:
-            departed[task.origin] += 1
-            position = departed[task.origin]
-            after = lines.departures[position] if position < lines.departure_starts[task.origin + 1] else -1
+            departed[task.departure] += 1
+            position = departed[task.departure]
+            after = lines.departures[position] if position < lines.departure_starts[task.departure + 1] else -1
             steps -= _board(index, after, tasks, lines, limits, duals, tables, width, store)
         if open_duty(index, task, limits, new):
             _keep(new, task, limits, duals, tables, width, store)
         thin(store, index, task, limits, width if steps > 0 else 0)
         if store.counts[index] == 0:
             continue
-        for link in range(lines.outward_starts[task.destination], lines.outward_starts[task.destination + 1]):
-            place = lines.outward[link]
-            ride = lines.travel[task.destination, place]
-            ready = task.end + ride + change_time(wide(task.destination), place, limits)
-            firsts[place] = first_departure(tasks, lines, place, wide(ready), index)
+        for link in range(lines.outward_starts[task.arrival], lines.outward_starts[task.arrival + 1]):
+            node = lines.outward[link]
+            sample = any_departure(node, tasks, lines)
+            way = way_between(task, sample, False, lines.ways)
+            ready = task.end + least_gap(task, sample, way, limits) if way.ride <= limits.max_travel else NO_LIMIT
+            change = changes[node]
+            change.first = first_departure(tasks, lines, node, ready, index)
+            change.leave, change.fare = task.end + busy_time(sample, way), limits.weight * travel_cost(way, limits)
         label = store.heads[index]
         while label >= 0:
             cost = close(store.labels, label, task, limits)
@@ -110,7 +120,7 @@ def _search(
                 reduced = store.labels[label].value + limits.weight * cost + limits.offset
                 if reduced < best[index]:
                     best[index], best_label[index] = reduced, label
-            steps -= _expand(label, tasks, lines, limits, duals, tables, width, store, firsts)
+            steps -= _expand(label, tasks, lines, limits, duals, tables, width, store, changes)
             label = wide(store.links[label])
 
 
@@ -124,40 +134,37 @@ def _expand(
     tables: Tables,
     width: int,
     store: Store,
-    firsts: Ints,
+    changes: Records,
 ) -> int:
     """Offer the label's promising extensions, and return the work that took."""
     old, new = store.labels[label], store.labels[len(store.labels) - 1]
     task, work = tasks[old.task], 1
     stay = wide(task.fixed_next if task.fixed_next >= 0 else task.follower)
-    if stay >= 0 and extend(
-        old, task, stay, tasks[stay], wide(lines.travel[task.destination, tasks[stay].origin]), limits, new
-    ):
+    if stay >= 0 and follow(old, task, stay, tasks[stay], lines.ways, limits, new):
         new.parent = label
         work += _keep(new, tasks[stay], limits, duals, tables, width, store)
-    if task.fixed_next >= 0 or old.pieces >= limits.max_pieces:
+    if task.fixed_next >= 0 or old.pieces >= limits.max_pieces or not may_end_piece(old, task, limits):
         return work
-    for link in range(lines.outward_starts[task.destination], lines.outward_starts[task.destination + 1]):
-        place = lines.outward[link]
-        ride = wide(lines.travel[task.destination, place])
-        if ride > limits.max_travel:
-            continue
-        for position in range(firsts[place], lines.departure_starts[place + 1]):
+    for link in range(lines.outward_starts[task.arrival], lines.outward_starts[task.arrival + 1]):
+        node = lines.outward[link]
+        change = changes[node]
+        for position in range(change.first, lines.departure_starts[node + 1]):
             later = lines.departures[position]
             target = tasks[later]
+            free = target.takeover - change.leave
             work += 1
             # This bound grants a new stretch, so it holds for short gaps too.
-            bound = _bound_waiting(old, task.end + ride, later, target, limits, tables)
-            if bound + limits.weight * limits.per_travel * ride >= 0:
+            bound = _bound_waiting(old, change.leave, later, target, limits, tables)
+            if bound + change.fare >= 0 or free > limits.max_split_length:
                 break
-            if not limits.has_gap_rules and target.start - task.end - ride >= limits.min_break:
+            if not limits.has_gap_rules and free >= limits.min_break:
                 if bound < store.dropped[len(tasks) + later]:
                     store.labels[len(store.labels) - 1] = old
                     new.parent, new.stretch_start, new.stretch_driving = label, 0, 0
                     offer(store, len(tasks) + later, bound, target, limits, store.greatest_width)
                     work += 4
                 break
-            if later != stay and extend(old, task, later, target, ride, limits, new):
+            if later != stay and follow(old, task, later, target, lines.ways, limits, new):
                 new.parent = label
                 work += _keep(new, target, limits, duals, tables, width, store)
     return work
@@ -186,7 +193,7 @@ def _board(
     while store.heads[queue] >= 0:
         old = store.labels[store.heads[queue]]
         last = tasks[old.task]
-        if extend(old, last, index, task, wide(lines.travel[last.destination, task.origin]), limits, new):
+        if follow(old, last, index, task, lines.ways, limits, new):
             new.parent = old.parent
             work += _keep(new, task, limits, duals, tables, width, store)
         pop(store, queue)

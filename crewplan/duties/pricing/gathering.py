@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from crewplan.common.jit import lean, wide
-from crewplan.duties.pricing.buckets import LABEL_MASK, packed, start_bucket, unpaid_price
-from crewplan.duties.step import Record, Records, change_time, record_type
+from crewplan.duties.gaps import busy_time, least_gap, travel_cost, way_between
+from crewplan.duties.pricing.buckets import LABEL_MASK, epoch_of, packed, start_bucket, unpaid_price
+from crewplan.duties.records import NO_LIMIT, Record, Records, record_type
 from crewplan.duties.work import Ints, Timelines
 
 EMPTY = 2**63 - 1
@@ -43,30 +44,37 @@ def gather(
     earliest_start, earliest_stretch = task.soonest_off - grid.spread, task.end - limits.max_stretch
     base = start_bucket(earliest_start, grid) * grid.per_age
     off_work = unpaid_price(limits, grid)
-    links = range(lines.inward_starts[task.origin], lines.inward_starts[task.origin + 1])
-    per_place = max(most_arcs // max(len(links), 1), 2)
+    long_price, expires = _long_gap_price(limits, grid), limits.max_split_length < NO_LIMIT
+    links = range(lines.inward_starts[task.departure], lines.inward_starts[task.departure + 1])
+    # A place has a node for each layer of the day, but recent arrivals in one or two.
+    per_place = max(most_arcs * len(lines.ways) // max(len(links), 1), 2)
     for link in links:
-        place = lines.inward[link]
-        ride = lines.travel[place, task.origin]
-        leave = task.start - ride
-        begin, end = lines.arrival_starts[place], lines.arrival_starts[place + 1]
+        node = lines.inward[link]
+        begin, end = lines.arrival_starts[node], lines.arrival_starts[node + 1]
+        sample = tasks[lines.arrivals[begin]]
+        way = way_between(sample, task, False, lines.ways)
+        if way.ride > limits.max_travel:
+            continue
+        leave, last_chance = task.takeover - busy_time(task, way), task.takeover - least_gap(sample, task, way, limits)
         while begin + cursors[link] < end:
             if tasks[lines.arrivals[begin + cursors[link]]].end > leave - grid.class_starts[long_class]:
                 break
             cursors[link] += 1
         recent = begin + cursors[link]
-        fare = limits.weight * limits.per_travel * ride
-        if recent > begin:
-            latest = lines.arrivals[recent - 1]
-            bonus = packed(fare - (off_work * leave if _long_gaps_are_unpaid(limits) else 0.0))
+        fare = limits.weight * travel_cost(way, limits)
+        latest, bonus = lines.arrivals[recent - 1] if recent > begin else -1, packed(fare - long_price * leave)
+        too_early = leave - limits.max_split_length
+        while latest >= 0 and tasks[latest].end >= too_early:
             for position in range(waiting_spans[latest, 0], waiting_spans[latest, 1]):
                 entry = waiting[position]
+                if expires and tasks[memory.labels[entry.key & LABEL_MASK].task].end < too_early:
+                    continue
                 cell = np.uint64(entry.cell - base if entry.start >= earliest_start else spare)
                 gathered[long_class, cell] = min(gathered[long_class, cell], entry.key + bonus)
+            latest = waiting_spans[latest, 2]
 
-        needed = change_time(place, wide(task.origin), limits)
         stop = recent
-        while stop < end and tasks[lines.arrivals[stop]].end <= leave - needed:
+        while stop < end and tasks[lines.arrivals[stop]].end <= last_chance:
             stop += 1
         # A busy place is sampled, differently each round.
         stride = (stop - recent + per_place - 1) // per_place if stop - recent > per_place else 1
@@ -86,8 +94,11 @@ def gather(
 
 
 @lean
-def _long_gaps_are_unpaid(limits: Record) -> bool:
-    return limits.split_gap < limits.max_spread or limits.unpaid_break < limits.max_spread <= limits.most_unpaid
+def _long_gap_price(limits: Record, grid: Record) -> float:
+    """What a second of waiting takes off a score."""
+    if limits.split_gap < limits.max_spread:
+        return unpaid_price(limits, grid) * (1 - limits.split_paid_share)
+    return unpaid_price(limits, grid) if limits.unpaid_break < limits.max_spread <= limits.most_unpaid else 0.0
 
 
 @lean
@@ -103,13 +114,18 @@ def join_waiting(
     count: int,
     table: Ints,
 ) -> int:
-    """Record who waits at a place once `done` has arrived there. `table` is empty before and after."""
+    """Record who waits at a place once `done` has arrived there. `table` is empty before and after.
+
+    `waiting_spans[done]` gets their range in `memory.waiting`, and the node's last arrival of an earlier epoch.
+    """
     entries, waiting, labels = memory.entries, memory.waiting, memory.labels
     task = tasks[done]
-    previous = newest_at[task.destination]
-    newest_at[task.destination] = done
-    if previous >= 0:
-        waiting_spans[done, 0], waiting_spans[done, 1] = waiting_spans[previous, 0], waiting_spans[previous, 1]
+    previous = newest_at[task.arrival]
+    newest_at[task.arrival] = done
+    waiting_spans[done, 2] = previous
+    if previous >= 0 and epoch_of(wide(tasks[previous].end), grid) == epoch_of(wide(task.end), grid):
+        for part in range(3):
+            waiting_spans[done, part] = waiting_spans[previous, part]
     if spans[done, 0] == spans[done, 1]:
         return count
     earliest_start = task.end - grid.spread
@@ -117,7 +133,7 @@ def join_waiting(
     for position in range(waiting_spans[done, 0], waiting_spans[done, 1]):
         if waiting[position].start >= earliest_start:
             table[waiting[position].cell - base] = waiting[position].key
-    since = unpaid_price(limits, grid) * task.end if _long_gaps_are_unpaid(limits) else 0.0
+    since = _long_gap_price(limits, grid) * task.end
     for label in range(spans[done, 0], spans[done, 1]):
         old = labels[label]
         may_wait = old.splits < limits.max_splits or grid.class_starts[grid.class_count] < limits.split_gap

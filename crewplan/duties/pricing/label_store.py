@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewplan.common.jit import lean
+from crewplan.duties.dominance import dominates, sure_value
 from crewplan.duties.pricing.params import ExactParams
-from crewplan.duties.step import LABEL, Record, Records, dominates, sure_value
+from crewplan.duties.records import LABEL, Record, Records
 from crewplan.duties.work import Floats, Ints
 
 

@@ -22,6 +22,8 @@ class GridParams(Params):
     """Buckets of the time since the last break."""
     pieces: PositiveInt = 5
     """Only the last so many pieces that a duty may have are told apart."""
+    epochs: PositiveInt = 3
+    """Buckets of the time that a driver has waited, where a split has a longest length."""
     duty_dual: PositiveFloat = 0.6
     """What a duty's whole allowance of a resource is taken to be worth. The prices below are multiples of this."""
     resource_price: NonNegativeFloat = 1.5
@@ -36,6 +38,8 @@ class QuickParams(Params):
     grid: GridParams = GridParams()
     labels_per_task: PositiveInt = 48
     """More are thinned."""
+    young_lists: PositiveInt = 12
+    """Under a least piece, labels that may not leave their bus yet come on top: at most this many times as many."""
     arcs_per_task: PositiveInt = 96
     """More short connections than this are sampled."""
     crowded_share: PositiveShare = 0.9

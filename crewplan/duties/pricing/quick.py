@@ -3,34 +3,28 @@
 It finds good duties, not surely the best. A task gathers labels from its block, from the recent arrivals at nearby
 places, and from each such place's table of drivers who have waited long enough to forget their stretch. So the work
 grows with tasks times nearby places, never with pairs of tasks.
+
+A label whose piece is still too short to end is *young*. Young labels compete only with those that joined the bus at
+the same task, and are then carried along until they may leave it.
 """
 
 import threading
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crewplan.common.jit import jit, lean, wide
+from crewplan.common.jit import jit, lean
 from crewplan.duties.pricing.buckets import (
     better_cells,
-    cell_of,
     packed,
-    score_of,
     start_bucket,
 )
+from crewplan.duties.pricing.cells import compete, thinned, undominated
 from crewplan.duties.pricing.gathering import EMPTY, ENTRY, WAITING, Memory, collect, gather, join_waiting
 from crewplan.duties.pricing.params import QuickParams
-from crewplan.duties.step import (
-    LABEL,
-    Record,
-    Records,
-    close,
-    cost_at_best,
-    extend,
-    open_duty,
-    sure_value,
-)
+from crewplan.duties.records import LABEL, Record, Records
+from crewplan.duties.step import close, cost_at_best, follow, open_duty
+from crewplan.duties.terms import may_end_piece, shortest_piece
 from crewplan.duties.work import Floats, Ints, Timelines
 from crewplan.optimize.colgen.bonuses import FollowOnBonuses
 from crewplan.optimize.colgen.pool import OPENING
@@ -40,6 +34,7 @@ class Effort(NamedTuple):
     """`QuickParams`, as compiled code can read them."""
 
     labels_per_task: int
+    young_lists: int
     arcs_per_task: int
     crowded_share: float
     margin_step: float
@@ -65,7 +60,10 @@ def price(
 
     Duties open in `range(*openings)`, and `bonuses` are by task. The thread's next call reuses the labels.
     """
-    memory = _memory_for(len(tasks), params.labels_per_task, grid)
+    lists = 1
+    if limits.min_piece:
+        lists += min(int(limits.min_piece / ((tasks["end"] - tasks["start"]).mean() + 1)) + 2, params.young_lists)
+    memory = _memory_for(len(tasks), lists * params.labels_per_task, grid)
     effort = Effort(*(getattr(params, name) for name in Effort._fields))
     return memory.labels, *_search(tasks, lines, limits, grid, duals, *bonuses, *openings, effort, seed, memory)
 
@@ -79,7 +77,7 @@ def _memory_for(task_count: int, most_labels: int, grid: Record) -> Memory:
 def _room(name: str, size: int, kind: np.dtype[Any]) -> Records:
     if len(getattr(_per_thread, name, ())) < size:
         setattr(_per_thread, name, np.empty(size, kind))
-    return getattr(_per_thread, name)
+    return getattr(_per_thread, name)[:size]
 
 
 @jit
@@ -98,10 +96,12 @@ def _search(
     memory: Memory,
 ) -> tuple[Floats, Ints]:
     most_labels, most_arcs = effort.labels_per_task, effort.arcs_per_task
-    labels, entries = memory.labels, memory.entries
+    labels = memory.labels
     count, cells = len(tasks), grid.ages * grid.per_age
     best, best_label = np.full(count, np.inf), np.full(count, -1)
-    spans, waiting_spans = np.zeros((count, 2), np.int64), np.zeros((count, 2), np.int64)
+    # By task: its labels that may leave the bus, and all its labels.
+    spans, whole = np.zeros((count, 2), np.int64), np.zeros((count, 2), np.int64)
+    waiting_spans, path = np.zeros((count, 3), np.int64), np.empty(count, np.int64)
     leader = np.full(count, -1)
     for index in range(count):
         after = tasks[index].fixed_next if tasks[index].fixed_next >= 0 else tasks[index].follower
@@ -109,22 +109,23 @@ def _search(
             leader[after] = index
     gathered = np.full((grid.class_count + 1, cells + 1), EMPTY)
     cursors = np.zeros(len(lines.inward), np.int64)
-    newest_at = np.full(len(lines.travel), -1)
+    newest_at = np.full(len(lines.arrival_starts), -1)
     slots = predecessors.shape[1]
-    candidates = np.empty(cells * (grid.class_count + 1) + most_labels * (slots + 1) + 2, LABEL)
+    most_young = most_labels * effort.young_lists if limits.min_piece else 0
+    candidates = np.empty(cells * (grid.class_count + 1) + (most_labels + most_young) * (slots + 1) + 2, LABEL)
     winners, scores, front = np.full(cells, -1), np.empty(cells), np.full(cells + 1, np.inf)
     kept, better = np.empty(cells, np.int64), better_cells(grid)
     label_count = waiting_count = arrived = 0
     margin = 1e-9
-    latest_start = tasks[last - 1].start + grid.spread
+    latest_start = tasks[last - 1].takeover + grid.spread
 
     for index in range(first, count):
         task = tasks[index]
-        if task.start > latest_start:
+        if task.takeover > latest_start:
             break
         while arrived < len(lines.by_end):
             done = lines.by_end[arrived]
-            if tasks[done].end > task.start or done >= index:
+            if tasks[done].end > task.takeover or done >= index:
                 break
             waiting_count = join_waiting(
                 done, tasks, limits, grid, memory, spans, waiting_spans, newest_at, waiting_count, gathered[0]
@@ -133,153 +134,112 @@ def _search(
         if not task.allowed or task.soonest_off - task.start > grid.spread:
             continue
 
+        # Young labels must leave room for the others of this and every later task.
+        room = min(most_young, len(labels) - 1 - label_count - most_labels * (count - index))
+        whole[index, 0] = whole[index, 1] = label_count
         if task.fixed_previous >= 0 and task.fixed_next >= 0:
-            label_count = _carry(index, tasks, lines, limits, duals, labels, spans, label_count)
+            label_count = _carry(index, tasks, lines, limits, duals, labels, whole, label_count + most_labels + room)
             continue
 
         oldest = start_bucket(task.soonest_off - grid.spread, grid)
-        made = 0
-        if index < last and open_duty(index, task, limits, candidates[0]):
-            for slot in range(slots):
-                candidates[0].value -= bonuses[index, slot] * (predecessors[index, slot] == OPENING)
-            made += _compete(candidates[0], 0, task, limits, grid, oldest, winners, scores)
-        for slot in range(slots + 1):
-            previous, bonus = (
-                (predecessors[index, slot], bonuses[index, slot]) if slot < slots else (leader[index], 0.0)
-            )
-            if previous < 0:
+        shortest = shortest_piece(index, tasks, limits, path) if limits.min_piece else 1
+        # Where those who join are young, they have a second round to themselves.
+        for second in range(2 if shortest > 1 else 1):
+            staying, joining = second == 0, second == 1 or shortest == 1
+            made = 0
+            if joining and index < last and open_duty(index, task, limits, candidates[0]):
+                for slot in range(slots):
+                    candidates[0].value -= bonuses[index, slot] * (predecessors[index, slot] == OPENING)
+                made += compete(candidates[0], 0, task, limits, grid, oldest, winners, scores)
+            leads = leader[index]
+            for slot in range(slots + 1):
+                previous, bonus = (predecessors[index, slot], bonuses[index, slot]) if slot < slots else (leads, 0.0)
+                if previous < 0 or not (staying if tasks[previous].follower == index else joining):
+                    continue
+                if previous == leads:
+                    leads = -1
+                for label in range(whole[previous, 0], whole[previous, 1]):
+                    new = candidates[made]
+                    if follow(labels[label], tasks[previous], index, task, lines.ways, limits, new):
+                        new.parent = label
+                        new.value -= bonus
+                        if second or may_end_piece(new, task, limits):
+                            made += compete(new, made, task, limits, grid, oldest, winners, scores)
+                        elif room > 0:
+                            new.value -= duals[index]
+                            labels[label_count] = new
+                            label_count, room = label_count + 1, room - 1
+            if joining and task.fixed_previous < 0:
+                seed = (seed * 1103515245 + 12345) & 0x7FFFFFFF
+                gather(
+                    task, tasks, lines, limits, grid, memory, spans, waiting_spans, cursors, most_arcs, seed, gathered
+                )
+                for gap_class in range(grid.class_count + 1):
+                    for position in range(collect(gathered[gap_class], kept)):
+                        label = kept[position]
+                        if follow(
+                            labels[label], tasks[labels[label].task], index, task, lines.ways, limits, candidates[made]
+                        ):
+                            candidates[made].parent = label
+                            made += compete(candidates[made], made, task, limits, grid, oldest, winners, scores)
+            if made == 0:
                 continue
-            if previous == leader[index]:
-                leader[index] = -1
-            before = tasks[previous]
-            ride = wide(lines.travel[before.destination, task.origin])
-            for label in range(spans[previous, 0], spans[previous, 1]):
-                if extend(labels[label], before, index, task, ride, limits, candidates[made]):
-                    candidates[made].parent = label
-                    candidates[made].value -= bonus
-                    made += _compete(candidates[made], made, task, limits, grid, oldest, winners, scores)
-        if task.fixed_previous < 0:
-            seed = (seed * 1103515245 + 12345) & 0x7FFFFFFF
-            gather(task, tasks, lines, limits, grid, memory, spans, waiting_spans, cursors, most_arcs, seed, gathered)
-            for gap_class in range(grid.class_count + 1):
-                for position in range(collect(gathered[gap_class], kept)):
-                    label = kept[position]
-                    before = tasks[labels[label].task]
-                    ride = wide(lines.travel[before.destination, task.origin])
-                    if extend(labels[label], before, index, task, ride, limits, candidates[made]):
-                        candidates[made].parent = label
-                        made += _compete(candidates[made], made, task, limits, grid, oldest, winners, scores)
-        if made == 0:
-            continue
 
-        spans[index, 0] = label_count
-        size = _undominated(candidates, limits, grid, margin, winners, better, front, kept)
-        # Where labels crowd, one must beat the better cells by more. That loses less than thinning does.
-        if size > effort.crowded_share * most_labels:
-            margin = effort.margin_growth * margin + effort.margin_step
-        else:
-            margin = max(effort.margin_decay * margin, 1e-9)
-        for position in range(_thinned(kept, size, most_labels, winners)):
-            cell = kept[position]
-            labels[label_count] = candidates[winners[cell]]
-            winners[cell] = -1
-            new, entry = labels[label_count], entries[label_count]
-            new.value -= duals[index]
-            entry.key = packed(scores[cell] - duals[index]) | label_count
-            entry.cell = cell + oldest * grid.per_age
-            entry.rested_cell = entry.cell - cell % grid.per_age + cell % grid.per_stretch
-            entry.start, entry.stretch_start = new.start, new.stretch_start
-            cost = cost_at_best(new, task, limits)
-            if cost < np.inf and new.value + limits.weight * cost < best[index]:
-                if limits.looks_back:
-                    cost = close(labels, label_count, task, limits)
-                if cost < np.inf and new.value + limits.weight * cost < best[index]:
-                    best[index], best_label[index] = new.value + limits.weight * cost, label_count
-            label_count += 1
-        spans[index, 1] = label_count
+            size = undominated(candidates, limits, grid, margin, winners, better, front, kept)
+            # Where labels crowd, one must beat the better cells by more. That loses less than thinning does.
+            if size > effort.crowded_share * most_labels:
+                margin = effort.margin_growth * margin + effort.margin_step
+            else:
+                margin = max(effort.margin_decay * margin, 1e-9)
+            size = thinned(
+                kept, size, min(most_labels, room, most_young // (shortest - 1)) if second else most_labels, winners
+            )
+            if staying:
+                spans[index, 0], spans[index, 1] = label_count, label_count + size
+            for position in range(size):
+                cell = kept[position]
+                labels[label_count] = candidates[winners[cell]]
+                winners[cell] = -1
+                labels[label_count].value -= duals[index]
+                if staying:
+                    _enter(label_count, cell, oldest, scores[cell] - duals[index], grid, memory)
+                    reduced = _closed(labels, label_count, task, limits, best[index])
+                    if reduced < best[index]:
+                        best[index], best_label[index] = reduced, label_count
+                label_count += 1
+        whole[index, 1] = label_count
     return best + limits.offset, best_label
 
 
 @lean
+def _enter(label: int, cell: int, oldest: int, score: float, grid: Record, memory: Memory) -> None:
+    entry = memory.entries[label]
+    entry.key = packed(score) | label
+    entry.cell = cell + oldest * grid.per_age
+    entry.rested_cell = entry.cell - cell % grid.per_age + cell % grid.per_stretch
+    entry.start, entry.stretch_start = memory.labels[label].start, memory.labels[label].stretch_start
+
+
+@lean
+def _closed(labels: Records, label: int, task: Record, limits: Record, to_beat: float) -> float:
+    """The label's value as a whole duty, or infinity. Exact only where it is below `to_beat`."""
+    value, cost = labels[label].value, cost_at_best(labels[label], task, limits)
+    if limits.looks_back and cost < np.inf and value + limits.weight * cost < to_beat:
+        cost = close(labels, label, task, limits)
+    return value + limits.weight * cost if cost < np.inf else np.inf
+
+
+@lean
 def _carry(
-    index: int,
-    tasks: Records,
-    lines: Timelines,
-    limits: Record,
-    duals: Floats,
-    labels: Records,
-    spans: Ints,
-    count: int,
+    index: int, tasks: Records, lines: Timelines, limits: Record, duals: Floats, labels: Records, whole: Ints, stop: int
 ) -> int:
     """Inside a chain no label joins or leaves, so they need not compete until its end. Returns the new label count."""
-    task = tasks[index]
+    task, count = tasks[index], whole[index, 0]
     before = tasks[task.fixed_previous]
-    ride = wide(lines.travel[before.destination, task.origin])
-    spans[index, 0] = count
-    for label in range(spans[task.fixed_previous, 0], spans[task.fixed_previous, 1]):
-        if extend(labels[label], before, index, task, ride, limits, labels[count]):
+    for label in range(whole[task.fixed_previous, 0], whole[task.fixed_previous, 1]):
+        if count < stop and follow(labels[label], before, index, task, lines.ways, limits, labels[count]):
             labels[count].parent = label
             labels[count].value -= duals[index]
             count += 1
-    spans[index, 1] = count
+    whole[index, 1] = count
     return count
-
-
-@lean
-def _compete(
-    label: Record, number: int, task: Record, limits: Record, grid: Record, oldest: int, winners: Ints, scores: Floats
-) -> int:
-    """Give the candidate its cell if it beats the holder. 1 if so, else 0."""
-    age = start_bucket(wide(label.start), grid) - oldest
-    if age < 0 or age >= grid.ages:
-        return 0
-    stretch, within = cell_of(label, task, limits, grid)
-    cell = age * grid.per_age + stretch * grid.per_stretch + within
-    score = score_of(label, limits, grid)
-    if winners[cell] >= 0 and scores[cell] <= score:
-        return 0
-    winners[cell], scores[cell] = number, score
-    return 1
-
-
-@lean
-def _undominated(
-    candidates: Records,
-    limits: Record,
-    grid: Record,
-    margin: float,
-    winners: Ints,
-    better: NDArray[np.uint32],
-    front: Floats,
-    kept: Ints,
-) -> int:
-    """List in `kept` the cells whose label is cheaper by `margin` than all in better cells, and empty the others."""
-    count = 0
-    for age in range(grid.ages - 1, -1, -1):
-        for cell in range(np.uint64(age * grid.per_age), np.uint64((age + 1) * grid.per_age)):
-            least = min(front[better[cell, 0]], front[better[cell, 1]], front[better[cell, 2]])
-            least = min(least, min(front[better[cell, 3]], front[better[cell, 4]]))
-            if winners[cell] >= 0:
-                value = sure_value(candidates[winners[cell]], limits)
-                if value < least - margin:
-                    least, kept[count] = value, cell
-                    count += 1
-                else:
-                    winners[cell] = -1
-            front[cell] = least
-    return count
-
-
-@lean
-def _thinned(kept: Ints, count: int, most: int, winners: Ints) -> int:
-    """Evenly, so that every age keeps its share. The first stays: it is the youngest, and no other can stand in."""
-    if count <= most:
-        return count
-    size = 0
-    for position in range(count):
-        if position * most >= size * count:
-            kept[size] = kept[position]
-            size += 1
-        else:
-            winners[kept[position]] = -1
-    return size

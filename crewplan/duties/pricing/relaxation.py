@@ -7,10 +7,12 @@ valid bounds, so a few are tried on coarse tables and the tightest is kept.
 import numpy as np
 
 from crewplan.common.jit import jit
+from crewplan.duties.gaps import paid_line
 from crewplan.duties.limits import shortest_reset
 from crewplan.duties.pricing.completion import Completions, at_best, completions
 from crewplan.duties.pricing.params import TableParams
-from crewplan.duties.step import LABEL, NO_LIMIT, Record, Records, open_duty, record_type
+from crewplan.duties.records import LABEL, NO_LIMIT, Record, Records, record_type
+from crewplan.duties.step import open_duty
 from crewplan.duties.work import Floats, Timelines, Variant, longest_spread
 
 MOST_PIECES = 6
@@ -19,8 +21,8 @@ STEP_MINUTES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 120, 100_000)
 
 SHAPE = record_type(
     **dict.fromkeys(("spread", "step", "ratio", "pieces", "stretches", "width", "ends", "zero"), "i8"),
-    **dict.fromkeys(("max_stretch", "resets_from", "unpaid_from", "unpaid_allowance"), "i8"),
-    **dict.fromkeys(("slope", "per_duty", "per_work", "per_spread", "unpaid_extra", "toll"), "f8"),
+    **dict.fromkeys(("max_stretch", "resets_from", "unpaid_from", "unpaid_break", "unpaid_allowance"), "i8"),
+    **dict.fromkeys(("slope", "per_duty", "per_work", "per_spread", "per_unpaid", "unpaid_extra", "toll"), "f8"),
     counts_pieces="?",
     all_is_work="?",
 )
@@ -72,8 +74,14 @@ def _set_pay(shape: Record, limits: Record, slope: float) -> None:
     shape.all_is_work = min(split_gap, limits.unpaid_break) >= NO_LIMIT
     capped = limits.unpaid_break < NO_LIMIT and limits.most_unpaid < shape.spread
     shape.unpaid_allowance = limits.most_unpaid if capped else 0
-    shape.unpaid_from = min(split_gap, NO_LIMIT if capped else limits.unpaid_break) if shape.per_work else NO_LIMIT
-    shape.unpaid_extra = limits.weight * limits.per_split if split_gap <= shape.unpaid_from else 0.0
+    shape.unpaid_break = NO_LIMIT if capped else limits.unpaid_break
+    shape.unpaid_from = min(split_gap, shape.unpaid_break) if shape.per_work else NO_LIMIT
+    # An unpaid gap saves `per_unpaid` a second, less `unpaid_extra`. Where it may be a mere break, it saves in full.
+    shape.per_unpaid = shape.per_work
+    if split_gap <= shape.unpaid_from:
+        paid, share = paid_line(limits)
+        shape.per_unpaid *= 1 - share
+        shape.unpaid_extra = limits.weight * limits.per_split + shape.per_work * paid
 
 
 def _best_prices(

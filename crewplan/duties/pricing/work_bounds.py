@@ -2,28 +2,40 @@
 
 Pay is counted to the second. The steps of a table decide only what is left of the cap on unpaid time, the guarantee,
 overtime, the spread premium and the limits on work and spread, each rounded in the duty's favour. Every gap that is
-long enough counts as unpaid.
+long enough counts as unpaid, but for a straight line under what is paid of a split.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crewplan.common.jit import jit, lean, wide
-from crewplan.duties.pricing.completion import ROUNDING, Table, first_departure, lower
+from crewplan.duties.gaps import (
+    busy_time,
+    free_time,
+    is_split,
+    least_gap,
+    move_cost,
+    split_time_after,
+    travel_cost,
+    way_between,
+)
+from crewplan.duties.pricing.tables import ROUNDING, Table, any_departure, clear, first_departure, lower, next_stay
 from crewplan.duties.pricing.work_layout import (
     birth_of,
     is_needed,
     layout_of,
+    least_paid,
     least_split_time,
     may_split,
+    paid_steps,
     row_after_split,
     row_of,
     section_of,
     stage_of,
 )
-from crewplan.duties.step import NO_LIMIT, Record, Records, change_time
+from crewplan.duties.records import NO_LIMIT, Record, Records
+from crewplan.duties.terms import gap_night_cost, net_duals, shortest_piece, tail_cost
 from crewplan.duties.work import Floats, Ints, Timelines, Variant
 
 
@@ -31,7 +43,7 @@ class WorkBounds(NamedTuple):
     layout: Record
     after: Table  # by task: the best completion once it is done
     rested: Table  # by task: the best of joining it or a later departure from its place, fed and with the cap used up
-    split: Table  # the same after a split, which began at time zero; by the age on joining
+    split: Table  # the same after a split, which began at time zero; by the age on joining, plus `drift`
 
 
 def work_bounds(variant: Variant, lines: Timelines, limits: Record, duals: Floats, cells: int) -> WorkBounds:
@@ -46,7 +58,9 @@ def work_bounds(variant: Variant, lines: Timelines, limits: Record, duals: Float
         np.full((count * (layout.split_from < NO_LIMIT), *shape), np.inf, np.float32),
     )
     if count:
-        _fill(variant.tasks, lines, limits, duals, bounds, np.full(len(lines.travel), -1))
+        joined = np.full_like(bounds.after, np.inf) if limits.min_piece else bounds.after
+        scratch = np.empty((2, *shape), np.float32), np.empty(count, np.int64), np.full(len(lines.departure_starts), -1)
+        _fill(variant.tasks, lines, limits, net_duals(variant.tasks, limits, duals), bounds, joined, *scratch)
     return bounds
 
 
@@ -75,21 +89,21 @@ def work_bound_waiting(
     label: Record, leave: int, index: int, task: Record, limits: Record, bounds: WorkBounds
 ) -> float:
     """A bound for changing to `task` or any later departure from its place, being free there from `leave`."""
-    layout = bounds.layout
-    if len(bounds.after) == 0 or task.start - leave < layout.long_from:
+    layout, free = bounds.layout, task.takeover - leave
+    if len(bounds.after) == 0 or free < layout.long_from:
         return -np.inf
     best, birth = np.inf, birth_of(label, layout)
     pieces, stage = label.pieces + 1, stage_of(wide(label.split_time), layout)
-    age = task.start // layout.step - birth // layout.step
-    if age < layout.ages and task.start - leave < layout.split_from:
+    age = task.takeover // layout.step - birth // layout.step
+    if age < layout.ages and free < layout.split_from:
         section = section_of(pieces, stage, limits, layout)
         best = bounds.rested[index, section, age] - layout.per_work * max(layout.cap - label.unpaid, 0)
     if len(bounds.split) and may_split(stage, limits):
-        stage = stage_of(label.split_time + max(task.start - leave, layout.split_from), layout)
+        stage = stage_of(split_time_after(wide(label.split_time), max(free, layout.split_from), limits), layout)
         section, row = section_of(pieces, stage, limits, layout), row_after_split(row_of(label, layout), layout)
-        youngest, fare = (leave - birth) // layout.step, layout.per_work * (leave - layout.zero) + layout.per_split
-        for age in range(youngest, min(youngest + 2, layout.ages)):
-            best = min(best, bounds.split[index, section, row, age] + fare)
+        youngest = max(leave + least_paid(free, layout) - birth, 0) // layout.step
+        for age in range(youngest, min(youngest + 2 + 2 * layout.drift, layout.ages)):
+            best = min(best, bounds.split[index, section, row, age] + _split_fare(leave, layout))
     return _spent(label, limits, layout) + best
 
 
@@ -101,39 +115,95 @@ def _merge(target: Table, source: Table, older: int, add: float) -> None:
         lower(target, start - older, source, start, len(target) - abs(older), add)
 
 
+@lean
+def _saved_until(time: int, layout: Record) -> float:
+    """By a split that began at time zero."""
+    return layout.per_work * (1 - layout.paid_share) * (time - layout.zero)
+
+
+@lean
+def _split_fare(leave: int, layout: Record) -> float:
+    """What the table `split` lacks for one that begins at `leave`."""
+    return _saved_until(leave, layout) + layout.per_work * layout.paid_fixed + layout.per_split
+
+
 @jit
 def _fill(
-    tasks: Records, lines: Timelines, limits: Record, duals: Floats, bounds: WorkBounds, next_departure: Ints
+    tasks: Records,
+    lines: Timelines,
+    limits: Record,
+    gains: Floats,
+    bounds: WorkBounds,
+    joined: Table,
+    young: Table,
+    path: Ints,
+    next_departure: Ints,
 ) -> None:
+    """`joined` is `after` for a driver who has just taken the task over. `young` and `path` are scratch."""
     layout, after, rested, split = bounds
     for index in range(len(tasks) - 1, -1, -1):
         task = tasks[index]
-        if task.allowed and task.fixed_next >= 0:
-            _move(index, wide(task.fixed_next), tasks, lines.travel, limits, duals, bounds)
-        elif task.allowed:
+        if task.allowed and task.fixed_next < 0:
             for stage in range(layout.stages):
                 _sign_off(task, stage, limits, layout, after[index])
-            _change(index, tasks, lines, limits, duals, bounds)
-            _stay(index, tasks, lines.travel, limits, duals, bounds)
+            _change(index, tasks, lines, limits, gains, bounds, joined)
+        later = next_stay(index, index, tasks, limits, layout.spread) if task.allowed else -1
+        while later >= 0:
+            _move(task, later, tasks, lines.ways, limits, gains[later], layout, after[later], after[index])
+            later = next_stay(index, later, tasks, limits, layout.spread)
         if task.fixed_previous >= 0:
             continue
-        later = next_departure[task.origin]
-        next_departure[task.origin] = index
+
+        if limits.min_piece:
+            _in_new_piece(index, tasks, lines.ways, limits, gains, bounds, young, path, joined[index])
+        later = next_departure[task.departure]
+        next_departure[task.departure] = index
+        standing = task.start // layout.step - task.takeover // layout.step
+        saved = _saved_until(wide(task.takeover), layout)
         for section in range(after.shape[1]):
-            _merge(rested[index, section], after[index, section, layout.section - 1], wide(0), -duals[index])
+            _merge(rested[index, section], joined[index, section, layout.section - 1], standing, -gains[index])
             if later >= 0:
-                older = tasks[later].start // layout.step - task.start // layout.step
+                older = tasks[later].takeover // layout.step - task.takeover // layout.step
                 _merge(rested[index, section], rested[later, section], older, 0.0)
             for row in range(layout.section if len(split) else 0):
-                saved = layout.per_work * (task.start - layout.zero)
-                _merge(split[index, section, row], after[index, section, row], wide(0), -duals[index] - saved)
+                target = split[index, section, row]
+                _merge(target, joined[index, section, row], standing - layout.drift, -gains[index] - saved)
                 if later >= 0:
-                    _merge(split[index, section, row], split[later, section, row], wide(0), 0.0)
+                    older = paid_steps(wide(tasks[later].takeover), layout) - paid_steps(wide(task.takeover), layout)
+                    _merge(target, split[later, section, row], older, 0.0)
+
+
+@lean
+def _in_new_piece(
+    index: int,
+    tasks: Records,
+    ways: Records,
+    limits: Record,
+    gains: Floats,
+    bounds: WorkBounds,
+    young: Table,
+    path: Ints,
+    joined: Table,
+) -> None:
+    """The driver must keep the bus for the shortest piece."""
+    size = shortest_piece(index, tasks, limits, path)
+    if size == 0:
+        return
+    source = bounds.after[path[size - 1]]
+    for position in range(size - 2, -1, -1):
+        later, table = path[position + 1], young[position & 1]
+        for section in range(len(table)):
+            clear(table[section])
+        _move(tasks[path[position]], later, tasks, ways, limits, gains[later], bounds.layout, source, table)
+        source = table
+    for section in range(len(joined)):
+        for row in range(bounds.layout.section):
+            _merge(joined[section, row], source[section, row], wide(0), 0.0)
 
 
 @lean
 def _sign_off(task: Record, stage: int, limits: Record, layout: Record, table: Table) -> None:
-    off, step = task.end + task.tail, layout.step
+    off, step, tail = task.end + task.tail, layout.step, limits.weight * tail_cost(task, limits)
     if not limits.earliest_end <= off <= limits.latest_end or (stage == 0 and layout.stages > 1 and limits.min_splits):
         return
     for row in range(layout.section):
@@ -154,77 +224,74 @@ def _sign_off(task: Record, stage: int, limits: Record, layout: Record, table: T
             premium = limits.premium_rate * max(spread - limits.premium_after, 0)
             value = layout.per_time * (off - layout.zero) + layout.per_work * (extra + overtime + premium)
             for section in range(stage, len(table), layout.stages):
-                table[section, row, age] = value
+                table[section, row, age] = value + tail
 
 
 @lean
-def _change(index: int, tasks: Records, lines: Timelines, limits: Record, duals: Floats, bounds: WorkBounds) -> None:
+def _change(
+    index: int, tasks: Records, lines: Timelines, limits: Record, gains: Floats, bounds: WorkBounds, joined: Table
+) -> None:
     """Each departure within a short gap by itself, and all later ones at once."""
     layout, task, table = bounds.layout, tasks[index], bounds.after[index]
     used = layout.stages if layout.pieces > 1 else 0
-    for link in range(lines.outward_starts[task.destination], lines.outward_starts[task.destination + 1]):
-        place = lines.outward[link]
-        ride, stop = lines.travel[task.destination, place], lines.departure_starts[place + 1]
-        if ride > limits.max_travel:
+    for link in range(lines.outward_starts[task.arrival], lines.outward_starts[task.arrival + 1]):
+        node = lines.outward[link]
+        sample = any_departure(node, tasks, lines)
+        way = way_between(task, sample, False, lines.ways)
+        if way.ride > limits.max_travel:
             continue
-        leave, fare = task.end + ride, limits.weight * (limits.per_travel * ride + limits.per_change)
-        ready = leave + change_time(wide(task.destination), place, limits)
-        long = first_departure(tasks, lines, place, max(ready, leave + layout.long_from), index)
-        for position in range(first_departure(tasks, lines, place, ready, index), long):
-            _move(index, lines.departures[position], tasks, lines.travel, limits, duals, bounds)
+        fare, stop = limits.weight * (travel_cost(way, limits) + limits.per_change), lines.departure_starts[node + 1]
+        leave, ready = task.end + busy_time(sample, way), task.end + least_gap(task, sample, way, limits)
+        long = first_departure(tasks, lines, node, max(ready, leave + layout.long_from), index)
+        for position in range(first_departure(tasks, lines, node, ready, index), long):
+            later = lines.departures[position]
+            _move(task, later, tasks, lines.ways, limits, gains[later], layout, joined[later], table)
         if long < stop and layout.long_from < layout.split_from:
             later = lines.departures[long]
-            older = tasks[later].start // layout.step - task.start // layout.step
+            older = tasks[later].takeover // layout.step - task.start // layout.step
             for section in range(used, len(table)):
                 for row in range(layout.section):
                     saved = layout.per_work * max(layout.cap - row % layout.uses * layout.step, 0)
                     _merge(table[section, row], bounds.rested[later, section - used], older, fare - saved)
-        fare += layout.per_work * (leave - layout.zero)
+        fare += _split_fare(leave, layout)
         for stage in range(max(layout.stages - 1, 1) if len(bounds.split) else 0):
-            length = least_split_time(stage + 1, layout)
-            position = first_departure(tasks, lines, place, max(ready, leave + length), index)
+            length = layout.split_from + stage * layout.stage_step
+            position = first_departure(tasks, lines, node, max(ready, leave + length), index)
             if position < stop:
-                source = bounds.split[lines.departures[position]]
-                _split(task, leave, length, used, limits, layout, table, source, fare)
-
-
-@lean
-def _stay(
-    index: int, tasks: Records, travel: NDArray[np.int32], limits: Record, duals: Floats, bounds: WorkBounds
-) -> None:
-    """The moves that `_change` misses or overcharges: to the follower, or back to the same bus."""
-    task = tasks[index]
-    if task.follower > index and tasks[task.follower].fixed_previous < 0:
-        _move(index, wide(task.follower), tasks, travel, limits, duals, bounds)
-    later = task.next_on_bus if limits.weight * limits.per_change > 0 else -1
-    while later >= 0 and tasks[later].start < task.end + bounds.layout.spread:
-        if tasks[later].fixed_previous < 0 and later != task.follower:
-            _move(index, wide(later), tasks, travel, limits, duals, bounds)
-        later = tasks[later].next_on_bus
+                later = lines.departures[position]
+                paid = least_paid(tasks[later].takeover - leave, layout)
+                gained = (leave + paid) // layout.step - task.start // layout.step
+                _split(gained, 2 * layout.drift, length, used, limits, layout, table, bounds.split[later], fare)
 
 
 @lean
 def _move(
-    index: int,
+    task: Record,
     later: int,
     tasks: Records,
-    travel: NDArray[np.int32],
+    ways: Records,
     limits: Record,
-    duals: Floats,
-    bounds: WorkBounds,
+    gain: float,
+    layout: Record,
+    source: Table,
+    table: Table,
 ) -> None:
-    layout, task, target = bounds.layout, tasks[index], tasks[later]
-    table, source = bounds.after[index], bounds.after[later]
-    ride = travel[task.destination, target.origin]
-    free = target.start - task.end - ride
+    """Lower the task's `table` by the move to a later one, whose own is `source`."""
+    target, stays = tasks[later], task.follower == later
+    way = way_between(task, target, stays, ways)
+    free = free_time(task, target, way, stays)
     if free < 0:
         return
-    fare = limits.weight * limits.per_travel * ride - duals[later]
-    if task.block != target.block or task.block < 0:
-        fare += limits.weight * limits.per_change
-    used = layout.stages if layout.pieces > 1 and task.follower != later else 0
-    if free >= layout.split_from:
-        _split(task, task.end + ride, free, used, limits, layout, table, source, fare - layout.per_work * free)
+    fare = (
+        limits.weight * (move_cost(task, target, way, limits) + gap_night_cost(task, target, way, stays, limits)) - gain
+    )
+    used = layout.stages if layout.pieces > 1 and not stays else 0
+    split = is_split(free, task, stays, limits)
+    if free >= layout.split_from and (split or (layout.breaks_are_splits and free >= limits.unpaid_break)):
+        off_work = split_time_after(wide(0), free, limits) if split else free
+        gained = (target.start - off_work) // layout.step - task.start // layout.step
+        fare += layout.per_split * split - layout.per_work * off_work
+        _split(gained, wide(0), free, used, limits, layout, table, source, fare)
         return
     older = target.start // layout.step - task.start // layout.step
     unpaid = free if free >= limits.unpaid_break else 0
@@ -240,8 +307,8 @@ def _move(
 
 @lean
 def _split(
-    task: Record,
-    leave: int,
+    gained: int,
+    wider: int,
     length: int,
     used: int,
     limits: Record,
@@ -250,14 +317,13 @@ def _split(
     source: Table,
     fare: float,
 ) -> None:
-    """The age stands still from `leave` on. Rounding before and after leaves three ages that it may have then."""
-    gained = leave // layout.step - task.start // layout.step
+    """The age has `gained` about so many steps. Rounding before and after leaves three ages, and `wider` more."""
     for stage in range(layout.stages):
         if not may_split(stage, limits):
             return
-        ahead = stage_of(least_split_time(stage, layout) + length, layout) - stage - used
+        ahead = stage_of(split_time_after(least_split_time(stage, layout), length, limits), layout) - stage - used
         for section in range(used + stage, len(table), layout.stages):
             for row in range(layout.section):
                 onward = source[section + ahead, row_after_split(row, layout)]
-                for older in range(gained - 1, gained + 2):
-                    _merge(table[section, row], onward, older, fare + layout.per_split)
+                for older in range(gained - 1, gained + 2 + wider):
+                    _merge(table[section, row], onward, older, fare)

@@ -8,9 +8,10 @@ and stage together make a *section* of rows.
 import numpy as np
 
 from crewplan.common.jit import lean
+from crewplan.duties.gaps import paid_line, split_time_after
 from crewplan.duties.limits import longest_meal
 from crewplan.duties.pricing.relaxation import MOST_PIECES, STEP_MINUTES
-from crewplan.duties.step import NO_LIMIT, Record, record_type
+from crewplan.duties.records import NO_LIMIT, Record, record_type
 from crewplan.duties.work import Variant, longest_spread
 
 STEPS_PER_STAGE = 4
@@ -20,6 +21,10 @@ LAYOUT = record_type(
     **dict.fromkeys(("step", "ages", "uses", "layers", "stages", "pieces", "section", "zero", "spread"), "i8"),
     **dict.fromkeys(("cap", "meal", "meal_length", "meal_above", "split_from", "long_from", "stage_step"), "i8"),
     **dict.fromkeys(("per_work", "per_time", "per_split"), "f8"),
+    least_split="i8",  # the unpaid time of the shortest split
+    paid_fixed="f8",  # at least this...
+    paid_share="f8",  # ...and this share of a split are paid, and add to the age
+    drift="i8",  # the steps by which rounding that share may shift an age
     splits_feed="?",  # a split counts as the meal
     breaks_are_splits="?",  # unpaid time has no cap, so it is taken off the age as splits are
 )
@@ -43,11 +48,15 @@ def layout_of(variant: Variant, limits: Record, cells: int) -> Record:
     layout.layers = 2 if layout.meal >= 0 else 1
     layout.long_from = min(max(layout.cap, layout.meal_length), layout.split_from)
     has_premium = limits.premium_after < layout.spread and limits.premium_rate * layout.per_work > 0
-    staged = 0 < split_gap < NO_LIMIT and not layout.breaks_are_splits and (limits.max_splits == 1 or has_premium)
+    if split_gap < NO_LIMIT and not layout.breaks_are_splits:
+        layout.least_split = split_time_after(0, int(split_gap), limits)
+        layout.paid_fixed, layout.paid_share = paid_line(limits)
+        layout.drift = layout.paid_share > 0
+    staged = layout.least_split > 0 and (limits.max_splits == 1 or has_premium)
     layout.pieces = limits.max_pieces if limits.max_pieces <= MOST_PIECES else 1
     for minutes in STEP_MINUTES:
         layout.step, layout.stage_step = 60 * minutes, 60 * minutes * STEPS_PER_STAGE
-        layout.ages = min(layout.spread, limits.max_work + layout.cap) // layout.step + 2
+        layout.ages = min(layout.spread, limits.max_work + layout.cap) // layout.step + 2 + layout.drift
         layout.uses = -(-layout.cap // layout.step) + 1
         # Few splits take more than half the spread, so those share the last stage.
         layout.stages = 2 + max(layout.spread // 2 - split_gap, 0) // layout.stage_step if staged else 1
@@ -71,14 +80,25 @@ def birth_of(label: Record, layout: Record) -> int:
 
 @lean
 def stage_of(split_time: int, layout: Record) -> int:
-    if split_time < layout.split_from:
+    if split_time < layout.least_split:
         return 0
-    return min(1 + (split_time - layout.split_from) // layout.stage_step, layout.stages - 1)
+    return min(1 + (split_time - layout.least_split) // layout.stage_step, layout.stages - 1)
 
 
 @lean
 def least_split_time(stage: int, layout: Record) -> int:
-    return layout.split_from + (stage - 1) * layout.stage_step if stage else 0
+    return layout.least_split + (stage - 1) * layout.stage_step if stage else 0
+
+
+@lean
+def least_paid(free: int, layout: Record) -> int:
+    return int(np.floor(layout.paid_fixed + layout.paid_share * free))
+
+
+@lean
+def paid_steps(time: int, layout: Record) -> int:
+    """The clock by which a driver ages during a split."""
+    return int(np.floor(layout.paid_share * time / layout.step))
 
 
 @lean
