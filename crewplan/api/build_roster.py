@@ -14,7 +14,7 @@ from crewplan.plan.record import Milestone, PlanRecord
 from crewplan.roster.approved import Approved, approved_days
 from crewplan.roster.dating import SAME_RUN_PRICE, as_if_fresh, dated_plans
 from crewplan.roster.days import SameDays, days_to_plan, monday_of
-from crewplan.roster.defaults import default_week, taken_over
+from crewplan.roster.defaults import default_week, read_with_defaults
 from crewplan.roster.depots import week_depots
 from crewplan.roster.drivers import read_drivers
 from crewplan.roster.earlier import Earlier
@@ -22,7 +22,6 @@ from crewplan.roster.notes import annotated
 from crewplan.roster.record import dates_from
 from crewplan.roster.sharing import Progress, Timekeeper
 from crewplan.roster.weekly import Brief, roster_of
-from crewplan.scheduling.inputs import read_given
 from crewplan.tabular.table import TableSource
 
 __all__ = ["Roster", "build_roster"]
@@ -67,8 +66,8 @@ def build_roster(
     monday = None if week_of is None else monday_of(week_of)
     approved, earlier = _approved(plans), _earlier(start)
     options: dict[str, Any] = {"routes": routes, "agencies": agencies, "route_types": route_types}
-    options, assumed = taken_over(options | {"depots": depots, "rules": rules}, approved, earlier)
-    given = read_given(feed, travel=travel, encoding=encoding, strict=strict, **options)
+    options |= {"travel": travel, "depots": depots, "rules": rules, "encoding": encoding, "strict": strict}
+    given, assumed = read_with_defaults(feed, options, approved, earlier)
     timetable, notices = given.timetable, given.notices
     if monday is None:
         monday, assumption = default_week(given, approved, earlier)

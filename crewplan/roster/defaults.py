@@ -2,33 +2,38 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from crewplan.common.notices import Assumption
+from crewplan.plan.record import Place
 from crewplan.roster.approved import Approved
 from crewplan.roster.days import monday_of, typical_week
 from crewplan.roster.earlier import Earlier
 from crewplan.rules import Rules
-from crewplan.scheduling.inputs import Given
+from crewplan.scheduling.inputs import Given, read_given
 
 CHOICE = ("routes", "agencies", "route_types")
 
 
-def taken_over(
-    options: dict[str, Any], approved: Sequence[Approved], earlier: Earlier | None
-) -> tuple[dict[str, Any], list[Assumption]]:
-    """`options` of `read_given`, with the rules, routes and depots filled in."""
+def read_with_defaults(
+    feed: Any, options: dict[str, Any], approved: Sequence[Approved], earlier: Earlier | None
+) -> tuple[Given, list[Assumption]]:
+    """`options` are those of `read_given`. The rules, routes and depots are filled in."""
     plans = [plan.record for plan in approved] + [*(earlier.plans.values() if earlier else ())]
     if not plans:
-        return options, []
+        return read_given(feed, **options), []
     taken: dict[str, Any] = {}
     if options["rules"] is None:
         taken["rules"] = _rules_of(approved, earlier)
     if not any(options[name] for name in CHOICE):
         taken |= {name: chosen for name in CHOICE if (chosen := getattr(plans[0].source, name))}
-    if not options["depots"] and (options["rules"] is None or not plans[0].rules.depots):
-        places = (place for place in plans[0].places if place.depot)
-        taken["depots"] = [place.stop_ids[0] if place.stop_ids else f"{place.lat},{place.lon}" for place in places]
+    given = read_given(feed, **options | taken)
+    if not given.depots and ("rules" in taken or not given.rules.depots):
+        taken["depots"] = tuple(_label(place, given) for place in plans[0].places if place.depot)
+        given = replace(given, depots=taken["depots"])
+    if plans[0].source.own_travel_times and given.travel is None:
+        given.notices.warn("travel_not_given", "The earlier plans had a table of travel times; give it with --travel.")
     source = f"the plan in {approved[0].name}" if approved else "the earlier roster"
     sources = {"rules": "the earlier roster"} if earlier else {}
     flags = {"agencies": "--agency", "route_types": "--route-types", "depots": "--depot"}
@@ -40,7 +45,13 @@ def taken_over(
         )
         for name in taken
     ]
-    return options | taken, assumed
+    return given, assumed
+
+
+def _label(depot: Place, given: Given) -> str:
+    """Its position serves if a new season's feed has other stop ids."""
+    known = (stop for stop in depot.stop_ids if stop in given.timetable.stops.index)
+    return next(known, f"{depot.lat},{depot.lon}")
 
 
 def _rules_of(approved: Sequence[Approved], earlier: Earlier | None) -> Rules:

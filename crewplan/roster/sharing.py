@@ -140,7 +140,7 @@ def _shares(days: Sequence[SameDays], deadline: Deadline) -> Iterator[tuple[Same
 
 def _weight(same: SameDays) -> float:
     """A gain on a day that comes five times counts five times, but gains grow rarer as a search goes on."""
-    return same.trips * math.sqrt(len(same.dates)) / (2 if same.like else 1)
+    return same.trips * math.sqrt(len(same.dates))
 
 
 def _rank(plan: PlanRecord) -> tuple[float, ...]:

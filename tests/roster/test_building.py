@@ -98,6 +98,15 @@ def test_a_starved_day_says_so(feed, monkeypatch):
     assert "Sat: The time limit stopped the search early" in report_html(build_roster(feed, threads=1)._view)
 
 
+def test_standing_with_a_bus_is_work_and_no_driving(feed):
+    rules = {"vehicles": {"attended": True}, "duty": {"max_spread": 120}, "pay": {"guarantee": 180}}
+    roster = build_roster(feed, rules=rules, threads=1)
+    plans = [plan.record for plan in roster.plans.values()]
+    assert any(event.kind == "stand" for plan in plans for duty in plan.duties for event in duty.events)
+    assert roster.lines.driving_minutes.sum() == pytest.approx(sum(plan.summary.driving_minutes for plan in plans))
+    assert roster.lines.paid_minutes.sum() == pytest.approx(sum(plan.summary.paid_minutes for plan in plans))
+
+
 def test_wages_cover_the_weekly_guarantee(feed):
     roster = build_roster(feed, rules={"pay": {"hourly_rate": 20}, "roster": {"guarantee": "30:00"}}, threads=1)
     assert roster.lines.paid_minutes.tolist() == [1800] * 3

@@ -5,7 +5,7 @@ import datetime as dt
 import pytest
 
 from crewplan.api.build import build
-from crewplan.api.build_roster import build_roster
+from crewplan.api.build_roster import Roster, build_roster
 from crewplan.common.errors import InputError
 from crewplan.roster.earlier import Earlier
 from crewplan.roster.record import WEEKDAYS, Driver
@@ -50,6 +50,15 @@ def test_an_unchanged_feed_keeps_every_line(feed, saved, roster):
     again = build_roster(feed, start=saved, seed=5, threads=1).record
     assert [(line.id, line.days) for line in again.lines] == [(line.id, line.days) for line in roster.record.lines]
     assert len(again.changes.kept) == 3
+
+
+def test_the_earlier_depot_is_found_by_position_when_its_stop_has_gone(saved, tmp_path):
+    earlier = Roster.load(saved)
+    for plan in earlier.plans.values():
+        places = tuple(place.model_copy(update={"stop_ids": ("old",)}) for place in plan.record.places)
+        plan.record = plan.record.model_copy(update={"places": places})
+    again = build_roster(town().write(tmp_path / "feed.zip"), start=earlier, threads=1)
+    assert again.record.depots[0].lat == pytest.approx(earlier.record.depots[0].lat)
 
 
 def test_days_are_replanned_from_the_earlier_rosters(saved, tmp_path):

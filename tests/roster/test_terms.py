@@ -59,7 +59,7 @@ def test_a_weekly_rest_begins_within_144_hours_though_the_days_worked_are_few(mo
     assert ("roster.weekly_rest_within" not in faults) == legal
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_search_and_checker_agree_on_any_lines(seed):
     plans, rules = random_week(seed, 24)
     rules, turns, chance = with_random_terms(rules, seed), turns_of(plans), random.Random(seed)

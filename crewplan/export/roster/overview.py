@@ -4,7 +4,7 @@ import datetime as dt
 from collections import defaultdict
 
 from crewplan.export.alerts import starvation
-from crewplan.export.overview import ENDINGS, Alert
+from crewplan.export.overview import ENDINGS, Alert, efficiency
 from crewplan.export.page import Figure
 from crewplan.export.roster.view import RosterView
 from crewplan.export.wording import counted, hours, money
@@ -24,7 +24,7 @@ def figures(view: RosterView) -> list[Figure]:
     kind = "one driver each; they move on a line each week" if record.rotating else "one driver each, every week"
     beyond = lines - record.lines_lower_bound
     proof = "no legal roster of these duties has fewer lines"
-    platform = sum(plan.summary.platform_minutes for plan in view.plans.values())
+    platform = sum((efficiency(plan) or 0) * plan.summary.paid_minutes for plan in view.plans.values())
     shown = [
         Figure("Lines", f"{lines:,}", kind),
         Figure(
