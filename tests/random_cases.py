@@ -342,20 +342,7 @@ _DRAW = {
     "slow_hours": _slow_hours,
     "shares": _shares,
 }
-CHECKER_ONLY = (
-    "work_stretch",
-    "pieces",
-    "min_work",
-    "platform",
-    "split_length",
-    "paid_splits",
-    "night",
-    "bus_check",
-    "attended",
-    "cars",
-    "slow_hours",
-    "shares",
-)
+CHECKER_ONLY = ("shares",)
 ALL_FEATURES = tuple(_DRAW)
 FEATURES = tuple(feature for feature in _DRAW if feature not in CHECKER_ONLY)
 

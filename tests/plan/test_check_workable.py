@@ -128,3 +128,14 @@ def test_wages_by_day_and_by_year():
     assert yearly_wages(record(RELIEF)) is None
     assert yearly_wages(record(RELIEF, {"pay.hourly_rate": 30})) == (175 * 261, 261)
     assert yearly_wages(record(RELIEF, {"pay.hourly_rate": 30, "pay.days_per_year": 52})) == (175 * 52, 52)
+
+
+@pytest.mark.parametrize("preset", ["eu", "de"])
+@pytest.mark.parametrize(("sign_off", "rules"), [("12:55 13:00", []), ("12:56 13:01", ["breaks.max_work_stretch"])])
+def test_an_early_break_does_not_allow_over_six_hours_of_work_after_it(preset, sign_off, rules):
+    starts = [divmod(7 * 60 + 34 * number, 60) for number in range(10)]
+    trips = [f"trip {h}:{m:02d} {h}:{m + 20:02d} garage garage X a{h}{m}\n" for h, m in starts]
+    plan = (
+        "sign_on 5:50 6:00 garage\ntrip 6:00 6:15 garage garage X a\n" + "".join(trips) + f"sign_off {sign_off} garage"
+    )
+    assert [fault.split(": ")[1] for fault in faults(plan, preset)] == rules
