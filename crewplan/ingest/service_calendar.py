@@ -21,19 +21,19 @@ _LISTED_DAYS = 20 * 366
 
 @dataclass(frozen=True)
 class DayType:
-    """The dates on which the very same trips run, in order."""
+    """The dates on which the very same trips run, in order. `sample` is the first, a weekday if there is one."""
 
+    sample: dt.date
     dates: tuple[dt.date, ...]
     trips: int
+
+    @classmethod
+    def of(cls, dates: tuple[dt.date, ...], trips: int) -> "DayType":
+        return cls(min(dates, key=lambda date: date.weekday() > 4), dates, trips)
 
     @property
     def working_dates(self) -> list[dt.date]:
         return [date for date in self.dates if date.weekday() < 5]
-
-    @property
-    def sample(self) -> dt.date:
-        """The first date, from Monday to Friday if there is one."""
-        return min(self.dates, key=lambda date: date.weekday() > 4)
 
     @property
     def weekdays(self) -> str:
@@ -128,7 +128,7 @@ class Calendar:
         dates: dict[int, list[dt.date]] = {}
         for day in np.flatnonzero(trips).tolist():
             dates.setdefault(pattern[day], []).append(dt.date.fromordinal(day))
-        types = [DayType(tuple(same), int(trips[same[0].toordinal()])) for same in dates.values()]
+        types = [DayType.of(tuple(same), int(trips[same[0].toordinal()])) for same in dates.values()]
         return sorted(types, key=lambda kind: (-len(kind.dates), -kind.trips, kind.sample))
 
     @cached_property

@@ -21,6 +21,8 @@ from crewplan.ingest.typical import typical_date, within
 if TYPE_CHECKING:
     import gtfs_kit
 
+_LINK_COLUMNS = ("from_trip_id", "to_trip_id", "transfer_type")
+
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
@@ -42,12 +44,12 @@ class Timetable:
     calls: Calls = field(repr=False)
     windows: pd.DataFrame = field(repr=False)
     calendar: Calendar = field(repr=False)
-    links: pd.DataFrame = field(repr=False)
-    """`from_trip_id`, `to_trip_id` and `transfer_type` of trips that one vehicle runs in turn."""
-    stated_period: tuple[dt.date, dt.date]
-    """The dates of feed_info.txt; `date.min` and `date.max` where it gives none."""
-    shapes: Shapes = field(repr=False)
     findings: Findings = field(repr=False)
+    links: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_LINK_COLUMNS), repr=False)
+    """Trips that one vehicle runs in turn."""
+    stated_period: tuple[dt.date, dt.date] = (dt.date.min, dt.date.max)
+    """The dates of feed_info.txt; `date.min` and `date.max` where it gives none."""
+    shapes: Shapes = field(default_factory=Shapes, repr=False)
     path: Path | None = None
     _day_types: dict[bytes, list[DayType]] = field(default_factory=dict, init=False, repr=False)
 

@@ -15,7 +15,7 @@ _WEEKS_A_YEAR = 365.25 / 7
 def within(types: Sequence[DayType], period: tuple[dt.date, dt.date]) -> list[DayType]:
     """The day types cut to the period; whole, if it holds none of their dates."""
     cut = [(tuple(date for date in kind.dates if period[0] <= date <= period[1]), kind.trips) for kind in types]
-    return [DayType(dates, trips) for dates, trips in cut if dates] or list(types)
+    return [DayType.of(dates, trips) for dates, trips in cut if dates] or list(types)
 
 
 def typical_date(types: Sequence[DayType]) -> dt.date:
