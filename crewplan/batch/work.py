@@ -37,7 +37,7 @@ def answer_to(order: Order, folder: Path) -> Results | DayTypes | JobFailed:
 
 def _compile(kind: str, sign: Path) -> None:
     from crewplan.api.build import compile_search
-    from crewplan.api.build_roster import load_compiled_code
+    from crewplan.roster.packing import load_compiled_code
 
     sign.touch()
     compile_search()
