@@ -8,6 +8,7 @@ import pandas as pd
 from numba.core import event
 
 from crewplan.common.deadline import Deadline
+from crewplan.duties.survey import hopeless_rows
 from crewplan.duties.work import compile_work
 from crewplan.network.connections import Reach
 from crewplan.optimize.colgen.context import SearchContext
@@ -25,8 +26,8 @@ from crewplan.scheduling.priced_source import PricedSource
 from crewplan.scheduling.problems import first_solution, typical_cost
 from crewplan.scheduling.tidying import with_fewer_changes
 
-# Splits under a guarantee need every table of completion bounds.
-_RULES = {"duty": {"split_gap": 60, "max_driving": 300}, "pay": {"guarantee": 240}}
+# These reach every kernel: all tables of completion bounds, and the survey of pieces.
+_RULES = {"duty": {"split_gap": 60, "max_driving": 300, "min_piece": 30}, "pay": {"guarantee": 240}}
 
 
 @cache
@@ -40,6 +41,7 @@ def compile_search() -> None:
     master = Master.start(
         source, objective, SideConstraints.none(len(work.variants)), np.ones(source.row_count), params
     )
+    hopeless_rows(work)
     master.add(first_solution(work))
     generate(master, context)
     source.certify(master.prices, 0, 0.0, context.deadline)

@@ -25,7 +25,7 @@ MOST_LISTED = 3_000_000
 
 def list_for_paper(method: str, work: Work, network: Network, rules: Rules) -> Pool:
     if len(side_constraints(work, network, rules)):
-        raise InputError(f"--method {method} cannot keep limits on the duties of a type or a depot; use --method auto")
+        raise InputError(f"--method {method} cannot keep limits on duty types, shares or depots; use --method auto")
     listed = every_path(work, network, rules, MOST_LISTED)
     if listed is None:
         raise InputError(

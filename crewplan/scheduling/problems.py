@@ -45,6 +45,9 @@ def side_constraints(work: Work, network: Network, rules: Rules) -> SideConstrai
             rows.append((own - limits.min_share, 0))
         if limits.max_share < 1:
             rows.append((limits.max_share - own, 0))
+    for position, floor in enumerate(rules.floors()):
+        meets = np.array([position in variant.meets for variant in work.variants], float)
+        rows.append((meets - floor.share, floor.count))
     matrix = np.array([row for row, _ in rows], float).reshape(len(rows), len(work.variants))
     return SideConstraints(matrix, np.array([least for _, least in rows], float))
 

@@ -74,7 +74,7 @@ class StartColumns:
     def _likeliest_first(self, duty: EarlierDuty, columns: Pool) -> Pool:
         variants = [self.work.variants[kind] for kind in columns.kinds]
         keys = [
-            (self._differences(duty, variant), cost, -len(getattr(variant, "meets", ())))
+            (self._differences(duty, variant), cost, -len(variant.meets))
             for variant, cost in zip(variants, columns.costs, strict=True)
         ]
         order = sorted(range(len(keys)), key=keys.__getitem__)
