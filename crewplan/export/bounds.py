@@ -10,18 +10,18 @@ UNPROVEN = Figure("Lower bound", "–", "none is proven for this plan")
 
 def bound_figure(record: PlanRecord) -> Figure:
     """The bound on the objective in force."""
-    summary = record.summary
+    summary, none = record.summary, f"no legal plan{_blockings(record)}"
     if record.rules.objective == "pay" and summary.cost_lower_bound and not summary.unmet_limits:
-        proof = "proven best" if summary.optimal else "no legal plan costs less"
+        proof = "proven best" if summary.optimal else f"{none} costs less"
         note = f"{cost_unit(record)}: {proof}"
         return Figure("Lower bound", f"{summary.cost if summary.optimal else int(summary.cost_lower_bound):,.0f}", note)
     bound = summary.duties_lower_bound
     if bound <= 0 or summary.unmet_limits or record.rules.objective == "pay":
         return UNPROVEN
     if summary.duties > bound:
-        note = f"no legal plan has fewer drivers; this has {summary.duties - bound:,} more"
+        note = f"{none} has fewer drivers; this has {summary.duties - bound:,} more"
     else:
-        note = "proven best, in cost too" if summary.optimal else "proven: no legal plan has fewer drivers"
+        note = "proven best, in cost too" if summary.optimal else f"proven: {none} has fewer drivers"
     return Figure("Lower bound", f"{bound:,}", note)
 
 
@@ -40,13 +40,14 @@ def bound_sentence(record: PlanRecord) -> str:
         return f"{bound:,} duties: no legal plan {_scope(record)} has fewer"
     if record.rules.objective == "pay":
         return f"{bound:,} duties, but the aim is the least cost"
-    above = f"at most {duties - bound:,} ({duties / bound - 1:.1%}) above the best"
+    above = f"at most {duties - bound:,} ({duties / bound - 1:.1%}) above the best{_blockings(record)}"
     return f"{bound:,} duties: this plan is {above}" + " of all legal plans, whatever they keep" * bool(record.replan)
 
 
 def cost_proof(record: PlanRecord) -> str:
     summary = record.summary
     among = "" if record.rules.objective == "pay" else " with so few duties"
+    among += _blockings(record)
     if summary.optimal:
         return f"the least possible{among}"
     if summary.cost_lower_bound and not summary.unmet_limits:
@@ -63,7 +64,11 @@ def _cost_gap(record: PlanRecord) -> float:
 
 
 def _scope(record: PlanRecord) -> str:
-    return "with no more buses" if record.rules.vehicles.blocks == "joint" else "on these tasks"
+    return _blockings(record).strip() or "on these tasks"
+
+
+def _blockings(record: PlanRecord) -> str:
+    return " on any blocks with no more buses" if record.rules.vehicles.blocks == "joint" else ""
 
 
 def stability(record: PlanRecord) -> list[tuple[str, str]]:

@@ -20,6 +20,14 @@ class Figure(NamedTuple):
     note: str = ""
 
 
+class Grid(NamedTuple):
+    """Text in columns, for the terminal and the `grid` macro. `align` has "<" or ">" for each."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+
+
 def render_page(
     template: str,
     *,

@@ -14,6 +14,7 @@ from crewplan.plan.record import Duty, Pay
 
 PAY_COLUMNS = ("spread", "platform", "report", "travel", "waiting", "guarantee", "overtime", "premium", "paid")
 LONGEST_NAME = 9
+REASONS = {"Retimed": "it keeps its trips, at other times", "New": "no earlier run drives this work"}
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ def run_guide(view: PlanView) -> Posting:
         *(Column("km", "number", summed=True), Column("note")),
     )
     runs = [(duty, pieces) for duty, pieces in zip(view.record.duties, view.pieces, strict=True) if duty.events]
+    runs.sort(key=lambda run: _by_number(run[0].id))
     places = {
         end for _, pieces in runs for piece in pieces for end in (piece.opening.origin, piece.closing.destination)
     }
@@ -64,6 +66,11 @@ def run_guide(view: PlanView) -> Posting:
     if key := sorted(f"{code} = {name}" for name, code in codes.items() if code != name):
         notes.append(f"Places: {'; '.join(key)}.")
     return Posting("Run guide", table, [(name,) for name, _ in rows], notes)
+
+
+def _by_number(run: str) -> str:
+    """Run 9 comes before run 10. A replanned run keeps its number wherever its sign-on moves."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), run)
 
 
 def _codes(names: Iterable[str]) -> dict[str, str]:
@@ -168,7 +175,7 @@ def change_list(changes: Sequence[RunChange]) -> Posting:
         (
             *(change.id, change.fate, *change.before, *change.after),
             *(sum(row[0] == word for row in change.trips.rows) for word in ("Lost", "Gained")),
-            change.reason,
+            change.reason or REASONS.get(change.fate),
         )
         for change in changes
     ]

@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from string import ascii_uppercase
 from typing import Any
 
@@ -11,7 +10,7 @@ from crewplan.export import overview
 from crewplan.export.bounds import stability
 from crewplan.export.comparison.pairs import Pair, paired, trips_apart
 from crewplan.export.comparison.totals import TOTALS, rule_changes, totals
-from crewplan.export.page import render_page
+from crewplan.export.page import Grid, render_page
 from crewplan.export.wording import clock, counted, hours
 from crewplan.plan.record import Duty, PlanRecord
 
@@ -23,15 +22,6 @@ STATUSES = {
     "only in A": "only in A",
     "only in B": "only in {}",
 }
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Text in columns. `align` has "<" or ">" for each."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    align: str
 
 
 class Difference:

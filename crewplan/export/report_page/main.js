@@ -3,10 +3,11 @@
 
 /** The browser's own Print leaves out the charts and paddles of more duties; the buttons print any number. */
 const MOST_PRINTED_UNASKED = 300;
+const byNumber = new Intl.Collator("en", { numeric: true }).compare;
 const FILTERS = { route: (duty) => duty.routes, depot: (duty) => [duty.depot], type: (duty) => [duty.type] };
 const DOCUMENTS = {
   ...Object.fromEntries(Object.keys(DATA.postings).map((id) => [id, () => [posted(id, concernsShown, shownText())]])),
-  paddles: () => [...shown].map(paddle),
+  paddles: () => [...shown].sort((a, b) => byNumber(a.id, b.id)).map(paddle),
   "block-paddles": () => blockChart.shown.map((row) => blockPaddle(row.block)),
   notices: () => DATA.notices.filter(({ id }) => concernsShown([id])).map(changeNotice),
 };
@@ -115,7 +116,7 @@ function endPrint() {
 
 function setUpFilters() {
   for (const [id, valuesOf] of Object.entries(FILTERS)) {
-    const values = [...new Set(PLAN.duties.flatMap(valuesOf))].filter(Boolean).sort(new Intl.Collator("en", { numeric: true }).compare);
+    const values = [...new Set(PLAN.duties.flatMap(valuesOf))].filter(Boolean).sort(byNumber);
     filled(byId(id), {}, [el("option", { value: "" }, "All"), values.map((value) => el("option", { value }, value))]);
     byId(id).disabled = !values.length;
     byId(id).addEventListener("change", applyFilters);
