@@ -14,7 +14,7 @@ ENDINGS = {"finished": "ended by itself", "time limit": "cut by the time limit",
 
 def summary_lines(record: PlanRecord) -> list[str]:
     record = itemised(record)
-    summary, run = record.summary, record.run
+    summary, run, ways = record.summary, record.run, overview.blockings(record)
     ratio = (
         f", for {platform / 60:,.1f} platform hours; pay-to-platform {summary.paid_minutes / platform:.2f}"
         if (platform := summary.platform_minutes)
@@ -40,6 +40,7 @@ def summary_lines(record: PlanRecord) -> list[str]:
         )
     sections = {
         overview.title_of(record): table_lines([row for row in rows.items() if row[1]], indent=2),
+        record.joint.gain if record.joint else "": table_lines(ways.rows, ways.header, align=ways.align, indent=2),
         "Workability": table_lines(overview.workability(record), align="<><", indent=2),
         "Wrong with the start": _listed(list(record.replan.faults) if record.replan else [], "report.html"),
         "Assumed": assumed,

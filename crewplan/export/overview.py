@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from crewplan.export.alerts import BY_PEOPLE, Alert, alerts
 from crewplan.export.bounds import COST_UNITS, bound_figure, cost_proof, cost_unit
-from crewplan.export.page import Figure
+from crewplan.export.page import Figure, Grid
 from crewplan.export.view import kilometres
 from crewplan.export.wording import DAY, clock, counted, hours, money
 from crewplan.plan.check import yearly_wages
@@ -129,6 +129,25 @@ def workability(record: PlanRecord) -> list[Figure]:
         Figure("Longest work", hours(found.longest_work_minutes), longest),
         Figure("Relief cars", f"{found.relief_cars:,}", rides),
     ]
+
+
+def blockings(record: PlanRecord) -> Grid:
+    """Where blocks and duties were chosen together, the plan beside the best found on other blocks."""
+    joint = record.joint
+    ways = (
+        {"Published blocks": joint.published, "Blocks, then duties": joint.sequential, "Together": joint.chosen}
+        if joint
+        else {}
+    )
+    rows = [
+        (
+            *(name, f"{way.buses:,}", f"{way.empty_minutes / 60:,.1f}", f"{way.duties:,}", f"{way.breaches:,}"),
+            *(f"{way.paid_minutes / 60:,.1f}", f"{way.cost:,.0f}"),
+        )
+        for name, way in ways.items()
+        if way
+    ]
+    return Grid(("", "Buses", "Empty hours", "Duties", "With breaches", "Paid hours", "Cost"), rows, "<>>>>>>")
 
 
 def scope_of(record: PlanRecord) -> str:

@@ -52,6 +52,7 @@ def write_workbook(path: Path, view: PlanView, duties: Table, events: Table, run
 def _summary(record: PlanRecord) -> list[tuple[str, Sequence[Sequence[object]]]]:
     about = (
         ("Rules", alerts.lower_estimate(record)),
+        ("Blocks", record.joint.gain if record.joint else ""),
         ("Scope", overview.scope_of(record)),
         ("Search", overview.run_of(record)),
     )

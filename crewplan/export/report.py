@@ -32,6 +32,7 @@ def report_html(view: PlanView) -> str:
         run=overview.run_of(record),
         figures=overview.figures(record),
         workability=overview.workability(record),
+        blockings=overview.blockings(record),
         stability=stability(record),
         alerts=alerts.alerts(record),
         advice=[*alerts.advice(record), *filter(None, [alerts.lower_estimate(record)])],

@@ -98,7 +98,10 @@ class Sheets:
             width: float = self._fill(
                 sheet, position, column, cells, valign="top", text_wrap=is_text, bold=not position, **side
             )
-            width = min(max(width - 1, *(_width(word) + (3.5 if is_text else 1.5) for word in column.title.split() or [""])), widest)
+            width = min(
+                max(width - 1, *(_width(word) + (3.5 if is_text else 1.5) for word in column.title.split() or [""])),
+                widest,
+            )
             sheet.set_column(position, position, width)
             page_width += int(width)
             if is_text:

@@ -133,6 +133,17 @@ def test_a_starved_search_is_said_plainly(cause, words, tmp_path):
     assert words.encode() in contents(Plan(record).save(tmp_path))["report.html"]
 
 
+def test_joint_blocks_are_set_beside_those_built_first(tmp_path):
+    way = {"buses": 2, "empty_minutes": 90, "duties_lower_bound": 2, "breaches": 0, "paid_minutes": 600, "cost": 600}
+    joint = {"chosen": way | {"duties": 2}, "sequential": way | {"duties": 3}}
+    summary = {"trips": 2, "blocks": 1, "duties": 2, "duties_lower_bound": 2, "paid_minutes": 60}
+    record = record_of(LEFT, joint=joint, summary=summary, rules={"vehicles": {"blocks": "joint"}})
+    report = contents(Plan(record).save(tmp_path))["report.html"].decode()
+    for text in (" ".join(summary_lines(record)), report):
+        assert all(part in text for part in ("saved 1 duty", "Blocks, then duties", "on any blocks with no more buses"))
+        assert "Published blocks" not in text
+
+
 def test_only_a_plan_without_rules_is_called_a_lower_estimate(town):
     assert "lower estimate; `crewplan init`" in summary_lines(town.record)[-1]
     ruled = town.record.model_copy(update={"rules": crewplan.load_rules("eu")})
