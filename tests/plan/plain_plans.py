@@ -46,8 +46,8 @@ def _shifts(network, source, rules):
             chain.append(tasks[chain[-1].follower])
         last = chain[-1]
         home = next(depot.place for depot in network.depots if not depot.routes or first.route in depot.routes)
-        start = first.start - int(network.travel[home, first.origin])
-        end = last.end + int(network.travel[last.destination, home])
+        start = first.start - int(network.rides.at(home, first.origin, first.start))
+        end = last.end + int(network.rides.at(last.destination, home, last.end))
         yield (
             event("sign_on", start - seconds(rules.duty.sign_on), start, home, home),
             event("travel", start, first.start, home, first.origin),
