@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import tempfile
@@ -16,10 +15,10 @@ import psutil
 from crewplan import __version__
 from crewplan.batch.job import JobFailed
 from crewplan.batch.order import ANSWER_FILE, COMPILING_FILE, ORDER_FILE, DayTypes, Order, Results
+from crewplan.common.processes import MEMORY_SHARE, ending, resident_bytes
 from crewplan.tabular.limits import MB
 
 ATTEMPTS = 2
-MEMORY_SHARE = 0.8
 WATCH_SECONDS = 0.1
 MOST_COMPILING_SECONDS = 900
 
@@ -41,7 +40,7 @@ def supervise(order: Order, scratch: Path, is_abandoned: Callable[[], bool]) -> 
                     raise answer
                 return answer
             log = (folder / _LOG_FILE).read_text(encoding="utf-8", errors="replace")[-_LOG_TAIL:]
-    raise JobFailed(f"its process {_ending(code, log)} (tried {ATTEMPTS} times)", log)
+    raise JobFailed(f"its process {ending(code, log)} (tried {ATTEMPTS} times)", log)
 
 
 def _run_child(order: Order, folder: Path, is_abandoned: Callable[[], bool]) -> int:
@@ -73,22 +72,6 @@ def _watch(child: "subprocess.Popen[bytes]", order: Order, folder: Path, is_aban
             compiling = min(compiling + seen - before, MOST_COMPILING_SECONDS)
         if seen - began - compiling > order.timeout:
             raise JobFailed(f"stopped at its timeout of {order.timeout:,g} s")
-        if _resident_bytes(child.pid) > most_mb * MB:
+        if resident_bytes(child.pid) > most_mb * MB:
             raise JobFailed(f"stopped at its memory limit of {most_mb:,.0f} MB")
     raise JobFailed("the batch was stopped")
-
-
-def _resident_bytes(pid: int) -> int:
-    try:
-        process = psutil.Process(pid)
-        # On Windows, a virtual environment's python only launches the real one.
-        family = [process, *(process.children() if os.name == "nt" else [])]
-        return sum(member.memory_info().rss for member in family)
-    except psutil.Error:
-        return 0
-
-
-def _ending(code: int, log: str) -> str:
-    if code > 0:
-        return ": ".join([f"ended with code {code}", *log.strip().splitlines()[-1:]])
-    return "was killed, perhaps for want of memory" if code == -9 else f"crashed: {signal.strsignal(-code)}"

@@ -31,7 +31,7 @@ def test_the_search_is_compiled_before_the_build_starts(tmp_path, monkeypatch):
 def test_the_timeout_waits_for_compiling_but_not_for_ever(tmp_path, monkeypatch, compiling, ends):
     clock, waits = count(), count(1)
     monkeypatch.setattr(supervision, "time", SimpleNamespace(monotonic=clock.__next__))
-    monkeypatch.setattr(supervision, "_resident_bytes", lambda pid: 0)
+    monkeypatch.setattr(supervision, "resident_bytes", lambda pid: 0)
 
     def wait(seconds):
         with suppress(FileNotFoundError):
