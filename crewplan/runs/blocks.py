@@ -33,7 +33,7 @@ def can_be_worked(runs: Runs, laying: Laying, rules: Rules) -> bool:
     for run in runs:
         tasks = sorted({task for trip in run for task in laying.trip(trip).tasks}, key=laying.core)
         changes = [(network.legs[a][-1], network.legs[b][0]) for a, b in pairwise(tasks) if follower[a] != b]
-        too_tight = any(b.start - a.end - network.travel[a.destination, b.origin] < least for a, b in changes)
+        too_tight = any(b.start - a.end - network.rides.at(a.destination, b.origin, a.end) < least for a, b in changes)
         unworkable += too_tight or len(changes) >= most
     return unworkable <= min(1, len(runs) // 10)
 

@@ -6,6 +6,7 @@ from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network import Network
 from crewplan.plan.events import EventWriter
 from crewplan.plan.record import Duty, PlanRecord
+from crewplan.plan.vehicle_facts import vehicle_facts
 from crewplan.runs.editing.desk import Desk
 from crewplan.runs.editing.work import Work
 from crewplan.runs.judging import SHEET, Judged, faults_of
@@ -32,6 +33,7 @@ def priced(
         if run.tasks
     )
     desk = Desk.holding(blank, work, duties, SHEET)
+    record = desk.record.model_copy(update=vehicle_facts(network, desk.record.duties))
     # The checker would take a bus with two drivers for a broken one, and bury that fault in others.
-    faults = desk.faults if desk.doubled else faults_of(desk.record, source, travel)
-    return Judged(desk.record, faults, source, travel)
+    faults = desk.faults if desk.doubled else faults_of(record, source, travel)
+    return Judged(record, faults, source, travel)

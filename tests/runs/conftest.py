@@ -1,3 +1,7 @@
-from tests.export.conftest import town
+import pytest
 
-__all__ = ["town"]
+
+@pytest.fixture(scope="session")
+def plans(tmp_path_factory):
+    """The folder of `cases.planned`."""
+    return tmp_path_factory.mktemp("plans")
