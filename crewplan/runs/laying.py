@@ -76,7 +76,7 @@ class Laying:
     def _no_such_trip(self, stated: StatedTrip) -> str:
         today, name = self.today, f"{self.today.noun} {stated.trip_id}".strip()
         if not (starts := [today.trips[row].start for row in today.rows_of.get(stated.trip_id, ())]):
-            if stated.route or not stated.trip_id:
+            if stated.route or stated.from_stop:
                 return f"{name} at {clock(stated.start or 0)} no longer runs"
             return f"there is no {name} {today.when}.{suggestion(stated.trip_id, today.rows_of)}".removesuffix(".")
         if stated.start is None:

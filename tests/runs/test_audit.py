@@ -5,7 +5,6 @@ import json
 import pytest
 
 import crewplan
-from crewplan.api.check import check as check_runs
 from crewplan.api.plan import Plan
 from tests.export.made import run
 from tests.feeds import TinyFeed, write_files
@@ -152,7 +151,7 @@ def judge(tmp_path):
     def check(runs=DAY, head=HEAD, rules=None, **files):
         files = {"run_events": head + runs, "stops_supplement": SUPPLEMENTS["stops_supplement.txt"]} | files
         folder = write_files(tmp_path / "tods", {f"{name}.txt": text for name, text in files.items()})
-        return check_runs(folder, feed, rules=rules)
+        return crewplan.check(folder, feed, rules=rules)
 
     return check
 

@@ -6,7 +6,6 @@ import openpyxl
 import pytest
 
 import crewplan
-from crewplan.api.check import check as check_runs
 from crewplan.common.output import DIGESTS
 from tests.export.made import run
 from tests.feeds import TinyFeed
@@ -36,7 +35,7 @@ def edit(file, before, after):
 
 @pytest.mark.parametrize("name", ["plan", "roster"])
 def test_an_untouched_folder_is_legal(folder, name):
-    assert check_runs(folder / name, folder / "feed.zip").legal
+    assert crewplan.check(folder / name, folder / "feed.zip").legal
 
 
 @pytest.mark.parametrize(
@@ -60,10 +59,10 @@ def test_an_edited_workbook_is_named(folder):
     book = openpyxl.load_workbook(folder / "plan" / "plan.xlsx")
     book["Events"]["A3"] = "D002"
     book.save(folder / "plan" / "plan.xlsx")
-    verdict = check_runs(folder / "plan", folder / "feed.zip")
+    verdict = crewplan.check(folder / "plan", folder / "feed.zip")
     assert (verdict.legal, verdict.faults, verdict.not_judged) == (False, (), ("plan.xlsx",))
 
 
 def test_an_edited_plan_leaves_its_tables_behind(folder):
     edit(folder / "plan" / "plan.json", '"D001"', '"101"')
-    assert {"events.csv", "plan.xlsx"} <= {*check_runs(folder / "plan", folder / "feed.zip").not_judged}
+    assert {"events.csv", "plan.xlsx"} <= {*crewplan.check(folder / "plan", folder / "feed.zip").not_judged}

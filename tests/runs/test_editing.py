@@ -5,7 +5,7 @@ import random
 import pytest
 
 import crewplan
-from crewplan.api.check import check
+from crewplan import check
 from crewplan.plan.check import check_plan
 from tests.runs.cases import RULES, planned
 
@@ -124,7 +124,10 @@ def test_a_saved_plan_is_edited_only_with_its_own_feed(plans):
     ("edit", "cause"),
     [
         (lambda plan: plan.pieces("D01"), 'no duty "D01". Did you mean'),
-        (lambda plan: plan.split("D001", "06:40"), "cannot be cut at 06:40; the nearest time between two trips is 06:50"),
+        (
+            lambda plan: plan.split("D001", "06:40"),
+            "cannot be cut at 06:40; the nearest time between two trips is 06:50",
+        ),
         (lambda plan: plan.move("D001", "D002"), "work is given as pieces"),
         (lambda plan: plan.swap(*plan.pieces("D001")[0].cut("06:55")), "a swap takes work of one duty and"),
     ],

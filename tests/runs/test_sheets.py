@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import crewplan
-from crewplan.api.check import check
+from crewplan import check
 from crewplan.runs.sheet.cells import to_time
 from tests.export.made import run
 from tests.feeds import write_files
@@ -86,7 +86,15 @@ def test_a_sheet_is_read_as_people_type_it(judge, text):
 
 @pytest.mark.parametrize(
     ("text", "minutes"),
-    [("525", 325), ("5.25", 325), ("525p", 1045), ("1205x", 1445), ("23:50 (-1)", -10), ("0:30+1", 1470), ("0.25000", 360)],
+    [
+        ("525", 325),
+        ("5.25", 325),
+        ("525p", 1045),
+        ("1205x", 1445),
+        ("23:50 (-1)", -10),
+        ("0:30+1", 1470),
+        ("0.25000", 360),
+    ],
 )
 def test_times_are_read_as_schedulers_write_them(text, minutes):
     assert to_time(text) == 60 * minutes
@@ -95,7 +103,11 @@ def test_times_are_read_as_schedulers_write_them(text, minutes):
 @pytest.mark.parametrize(
     ("before", "after", "cause"),
     [
-        ("09:50", "09:45", "line 2: the end of the piece at 09:45 is in the middle of trip T007-3; the nearest.* 09:50"),
+        (
+            "09:50",
+            "09:45",
+            "line 2: the end of the piece at 09:45 is in the middle of trip T007-3; the nearest.* 09:50",
+        ),
         ("09:50", "09:25", 'line 2: .* To change at stop "C", add it to reliefs.mid_trip_stops'),
         ("102,007", "102,0O7", 'line 3: there is no block "0O7" on Monday 2026-01-05. Did you mean "007"'),
         ("104,8,", "104,nine,", 'line 5: there is no block "nine" .* Block "8" has work with these times'),
@@ -120,7 +132,10 @@ def test_a_time_within_a_layover_is_taken_with_a_warning(judge):
 def test_work_with_no_driver_or_two_is_listed_and_can_be_saved(feed, tmp_path):
     (tmp_path / "runs.csv").write_text(SHEET.replace("09:50", "08:50").replace("14:00", "13:00"))
     result = run("check", tmp_path / "runs.csv", "--gtfs", feed, "--out", tmp_path / "out")
-    faults = ["coverage: trip T007-3 at 09:00 has no driver", "coverage: trip T007-7 at 13:00 is driven more than once (102, 103)"]
+    faults = [
+        "coverage: trip T007-3 at 09:00 has no driver",
+        "coverage: trip T007-7 at 13:00 is driven more than once (102, 103)",
+    ]
     assert (result.exit_code, result.stdout.splitlines()[:2]) == (1, faults)
     plan = crewplan.Plan.load(tmp_path / "out", feed)
     assert list(map(str, plan.faults)) == faults
@@ -160,6 +175,8 @@ def test_a_folder_without_runs_is_refused(feed, tmp_path):
 
 
 def test_an_operators_own_runs_are_priced(shared):
-    verdict = check(shared / "feeds/operator_runs/mta_m20_operator_runs.csv", shared / "feeds/mta_m20.zip", date="2016-04-04")
+    verdict = check(
+        shared / "feeds/operator_runs/mta_m20_operator_runs.csv", shared / "feeds/mta_m20.zip", date="2016-04-04"
+    )
     assert (verdict.plan.summary.duties, verdict.plan.summary.trips) == (21, 117)
     assert {fault.rule.split(".")[0] for fault in verdict.faults} <= {"duty", "breaks"}

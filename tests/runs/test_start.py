@@ -10,7 +10,7 @@ from tests.runs.cases import RULES, planned, timetable, trips
 def changed():
     """One trip is gone, one is new, and one leaves five minutes later."""
     rows = [(trip, bus, start + 5 * (trip == "T8-2"), stops) for trip, bus, start, stops in trips() if trip != "T007-4"]
-    return [*rows, ("NEW", "9", 12 * 60, "ACB")]
+    return [*rows, ("NEW", "9", 12 * 60 + 30, "ACB")]
 
 
 IDS = {
@@ -34,11 +34,15 @@ def test_each_duty_finds_its_trips(case, form, ids, plans, tmp_path):
     for duty in duties:
         before = [event for event in plan.by_id[duty.id].events if event.trip_id]
         legs = [leg for task in duty.tasks for leg in network.legs[task] if leg.kind == "trip"]
-        assert {inputs.source.trips["trip_id"][leg.trip] for leg in legs} == {today.get(e.trip_id) for e in before} - {None}
+        assert {inputs.source.trips["trip_id"][leg.trip] for leg in legs} == {today.get(e.trip_id) for e in before} - {
+            None
+        }
         assert sum(leg.end - leg.start for leg in legs) == sum(e.end - e.start for e in before if e.trip_id in today)
         assert duty.whole == all(event.trip_id in today for event in before)
         assert duty.whole or "trip T007-4 at" in duty.why_not
-        assert {(trip.trip_id, trip.today) for trip in duty.trips} == {(e.trip_id, today.get(e.trip_id)) for e in before}
+        assert {(trip.trip_id, trip.today) for trip in duty.trips} == {
+            (e.trip_id, today.get(e.trip_id)) for e in before
+        }
 
 
 def test_an_edited_plan_is_a_start_with_its_locks(plans):

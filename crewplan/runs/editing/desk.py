@@ -88,10 +88,10 @@ class Desk:
     @cached_property
     def _general_faults(self) -> tuple[str, ...]:
         setting = self.work.setting
-        legal = [worked for worked in self.duties.values() if not worked.duty.breaches]
+        counted = [(duty, shares) for duty, _, shares in self.duties.values() if shares is not None]
         limits = (
-            *quota_findings([(worked.duty.type, worked.duty.depot) for worked in legal], setting),
-            *share_findings([worked.shares for worked in legal], setting),
+            *quota_findings([(duty.type, duty.depot) for duty, _ in counted], setting),
+            *share_findings([shares for _, shares in counted], setting),
         )
         return (*self.lasting, *self._coverage(), *(f"{rule}: {message}" for rule, message in limits))
 

@@ -19,8 +19,8 @@ from crewplan.runs.judging import typed
 class Worked(NamedTuple):
     duty: Duty
     tasks: tuple[int, ...]
-    shares: frozenset[str]
-    """The shares in the rules that it counts towards."""
+    shares: frozenset[str] | None
+    """The shares in the rules that it counts towards. Work that no duty could hold has None, and meets no quota."""
 
 
 class _Form(NamedTuple):
@@ -55,7 +55,9 @@ class Work:
         return self.setting.follows(self.tasks[a][-1], self.tasks[b][0])
 
     def as_it_is(self, duty: Duty, tasks: tuple[int, ...]) -> Worked:
-        if not self.setting.rules.shares or duty.breaches:
+        if duty.breaches and is_indivisible(self._drives(tasks), self.setting):
+            return Worked(duty, tasks, None)
+        if not self.setting.rules.shares:
             return Worked(duty, tasks, frozenset())
         return Worked(duty, tasks, self._examined(duty.events, self._drives(tasks), duty.type, duty.depot).shares)
 
@@ -75,8 +77,10 @@ class Work:
         forms = self._forms(drives, self._types, like.depot)
         form = min(forms, key=lambda f: (len(f.examined.faults), f.type != like.type, f.examined.pay.cost))
         faults = tuple(str(replace(typed(fault, form.type), duty=None)) for fault in form.examined.faults)
-        if form.type is not None and is_indivisible(drives, self.setting):  # Such work is paid by the general rules.
-            form = next(self._forms(drives, [None], form.depot))
+        if is_indivisible(drives, self.setting):  # Such work is paid by the general rules.
+            return self._worked(like, tasks, next(self._forms(drives, [None], form.depot)), faults)._replace(
+                shares=None
+            )
         return self._worked(like, tasks, form, faults)
 
     def _drives(self, tasks: Iterable[int]) -> list[Event]:

@@ -17,19 +17,18 @@ _SHEET_DAY = re.compile(r"(?:1899-12-3[01]|1900-01-0([12]))[ T](.+)")
 def planned_trips(events: Iterable[Event]) -> str:
     """A piece's trips, as `B7: 05:30-06:10|route|stop|trip_id; ...`. A built block is in no feed, so this defines it.
 
-    A trip that the piece takes over on its way has a `+` before its time.
+    A `+` before or after the times says that another driver has the trip's beginning or end.
     """
     trips = [event for event in events if event.kind == "trip"]
     entries = [
-        "|".join(
-            (
-                f"{'+' * (trip.from_sequence is not None)}{clock(trip.start)}-{clock(trip.end)}",
-                *map(_escaped, (trip.route_id, trip.from_stop, trip.trip_id)),
-            )
-        )
-        for trip in trips
+        "|".join((_times(trip), *map(_escaped, (trip.route_id, trip.from_stop, trip.trip_id)))) for trip in trips
     ]
     return f"{_escaped(trips[0].block)}: {'; '.join(entries)}" if trips and trips[0].block else ""
+
+
+def _times(trip: Event) -> str:
+    before, after = ("+" * (sequence is not None) for sequence in (trip.from_sequence, trip.to_sequence))
+    return f"{before}{clock(trip.start)}-{clock(trip.end)}{after}"
 
 
 def _escaped(text: str | None) -> str:
@@ -43,8 +42,10 @@ def to_planned_trips(text: str) -> list[StatedTrip]:
         for entry in filter(str.strip, entries.split(";")):
             times, *names = entry.strip().split("|")
             route, stop, trip_id = map(unquote, names)
-            start, end = map(to_seconds, times.removeprefix("+").split("-"))
-            trips.append(StatedTrip(trip_id, start, end, route, stop, block=unquote(block), joins=times[0] == "+"))
+            start, end = map(to_seconds, times.strip("+").split("-"))
+            trips.append(
+                StatedTrip(trip_id, start, end, route, stop, "", unquote(block), times[0] == "+", times[-1] == "+")
+            )
     except ValueError:
         raise ValueError("is not as crewplan wrote it; edit the other columns, and leave or empty this one") from None
     return trips
