@@ -17,6 +17,7 @@ from crewplan.export.tables import duty_table, event_table
 from crewplan.export.view import PlanView
 from crewplan.export.wording import counted
 from crewplan.plan.check import Fault, itemised
+from crewplan.plan.feed_copy import write_feed_copy
 from crewplan.plan.files import read_record
 from crewplan.plan.record import Duty, PlanRecord, Summary
 from crewplan.plan.sources import read_sources
@@ -72,6 +73,7 @@ class Plan:
             self._refuse_changes(name)
         with replacing(folder) as staging:
             write_plan(self.record, staging)
+            write_feed_copy(self.record, self._source, staging)
         return Path(folder)
 
     def _refuse_changes(self, name: str) -> None:
