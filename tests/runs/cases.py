@@ -18,6 +18,7 @@ RULES = {
     "types and depots": {"types": TYPES, "depots": [{"at": "A", "max_duties": 2}, {"at": "C", "name": "=East"}]},
     "mid-trip reliefs": {"reliefs": {"mid_trip_stops": ["C"], "places": ["D"]}, "depots": [{"at": "D"}]},
     "frequencies": {},
+    "split duties": {"extends": "us"},
     "breaches": {"breaks": {"max_stretch": 45}, "duty": {"max_pieces": 2}},
     "task list": {},
 }

@@ -53,7 +53,7 @@ def test_the_checker_agrees_after_any_edits(case, plans):
             assert bool(plan.pieces(None)) == any(fault.rule == "coverage" for fault in verdict.faults)
 
 
-@pytest.mark.parametrize("case", ["published blocks", "types and depots", "mid-trip reliefs"])
+@pytest.mark.parametrize("case", ["split duties", "types and depots", "mid-trip reliefs"])
 def test_takers_are_the_duties_that_stay_legal_cheapest_first(case, plans):
     plan, rng, offered = planned(case, plans)[0], random.Random(1), 0
     for _ in range(6):

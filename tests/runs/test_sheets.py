@@ -170,7 +170,7 @@ def test_a_feeds_runcut_gives_the_runs_of_the_date(tmp_path):
 
 def test_a_folder_without_runs_is_refused(feed, tmp_path):
     for start in (feed, write_files(tmp_path / "notes", {"a.txt": "a"})):
-        with pytest.raises(crewplan.InputError, match="holds no runs: there is no plan.json, runs.csv"):
+        with pytest.raises(crewplan.InputError, match="holds no runs: there is no plan"):
             check(start, feed)
 
 

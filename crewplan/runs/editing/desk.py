@@ -88,10 +88,13 @@ class Desk:
     @cached_property
     def _general_faults(self) -> tuple[str, ...]:
         setting = self.work.setting
-        counted = [(duty, shares) for duty, _, shares in self.duties.values() if shares is not None]
+        counted = [worked for worked in self.duties.values() if worked.shares is not None]
+        kinds = Counter((worked.duty.type, worked.duty.depot) for worked in counted)
         limits = (
-            *quota_findings([(duty.type, duty.depot) for duty, _ in counted], setting),
-            *share_findings([shares for _, shares in counted], setting),
+            *quota_findings([*kinds.elements()], setting),
+            *share_findings(
+                [worked.shares or frozenset() for worked in counted] if setting.rules.shares else [], setting
+            ),
         )
         return (*self.lasting, *self._coverage(), *(f"{rule}: {message}" for rule, message in limits))
 
@@ -155,5 +158,6 @@ class Desk:
                 "stop_names": base.stop_names | stop_names_of(events, self.work.setting.source),
                 "run": Run(version=base.run.version, method=self.method),
                 "replan": None,
+                "joint": None,
             }
         )

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Sequence
 
 from crewplan.common.errors import InputError
 from crewplan.network.names import suggestion
-from crewplan.rules.units import seconds
 from crewplan.runs.editing.desk import Desk
 from crewplan.runs.editing.pieces import Offer, Piece, position_of
 from crewplan.runs.editing.work import name_of
@@ -71,21 +70,11 @@ def split(desk: Desk, name: str, at: int | str, to: str) -> Desk:
 
 
 def takers(desk: Desk, work: Piece | Iterable[Piece]) -> list[Offer]:
-    held, every, rules = _held(desk, work), desk.work.tasks, desk.base.rules
+    held = _held(desk, work)
     tasks = set().union(*held.values())
-    spans = [(every[task][0].start, every[task][-1].end) for task in tasks]
-    first, last = min(start for start, _ in spans), max(end for _, end in spans)
-    limits = [rules.for_type(name).duty.max_spread for name in rules.types or [None]]
-    longest = None if None in limits else max(seconds(limit or 0) for limit in limits)
     offers = []
-    for name, (duty, own, _) in desk.duties.items():
-        if name in held or duty.locked or not own:
-            continue
-        if longest is not None and max(last, every[own[-1]][-1].end) - min(first, every[own[0]][0].start) > longest:
-            continue
-        during = (every[task] for task in own if every[task][0].start < last and first < every[task][-1].end)
-        if any(task[0].start < end and start < task[-1].end for task in during for start, end in spans):
-            continue
-        if (taken := desk.work.legal(duty, tuple(sorted({*own, *tasks})))) and taken.duty.pay and duty.pay:
+    for name, (duty, own, *_) in desk.duties.items():
+        taken = None if name in held or duty.locked else desk.work.legal(duty, tuple(sorted({*own, *tasks})))
+        if taken and taken.duty.pay and duty.pay:
             offers.append(Offer(name, taken.duty.pay.cost - duty.pay.cost, taken.duty.pay.paid - duty.pay.paid))
     return sorted(offers, key=lambda offer: (offer.cost, offer.paid_minutes, offer.duty))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
@@ -12,6 +12,7 @@ from crewplan.plan.check.buses import key_of
 from crewplan.plan.events import duty_events
 from crewplan.plan.record import Duty, Event, Place
 from crewplan.rules import Rules
+from crewplan.rules.units import seconds
 from crewplan.runs.editing.tasks import Task
 from crewplan.runs.judging import typed
 
@@ -46,6 +47,8 @@ class Work:
         self.numbers = {name_of(task): number for number, task in enumerate(self.tasks)}
         self.setting = Setting(rules, places, (event for task in self.tasks for event in task), source, travel)
         self._types: list[str | None] = [*rules.types] or [None]
+        self._starts, self._ends = [task[0].start for task in self.tasks], [task[-1].end for task in self.tasks]
+        self._driving = [sum(event.end - event.start for event in task) for task in self.tasks]
         self._depots = [place.id for place in places if place.depot]
 
     def numbered(self, tasks: Iterable[Task]) -> tuple[int, ...]:
@@ -63,11 +66,21 @@ class Work:
 
     def legal(self, like: Duty, tasks: tuple[int, ...]) -> Worked | None:
         """The duty of these tasks, if it is legal: of its own type if that allows them, or else of the cheapest."""
+        if not (possible := self._possible_types(tasks)):
+            return None
         drives = self._drives(tasks)
-        for types in ([like.type] if like.type in self._types else [], [t for t in self._types if t != like.type]):
+        for types in ([like.type] if like.type in possible else [], [t for t in possible if t != like.type]):
             if forms := [form for form in self._forms(drives, types, like.depot) if form.examined.is_legal]:
                 return self._worked(like, tasks, min(forms, key=lambda form: form.examined.pay.cost), ())
         return None
+
+    def _possible_types(self, tasks: tuple[int, ...]) -> list[str | None]:
+        """A quick test, which passes every type that is legal and spares most duties the checker."""
+        gaps = [self._starts[b] - self._ends[a] for a, b in pairwise(tasks)]
+        if min(gaps, default=0) < 0:
+            return []
+        span, driving = self._ends[tasks[-1]] - self._starts[tasks[0]], sum(self._driving[task] for task in tasks)
+        return [name for name in self._types if _may_allow(self.setting.for_type(name)[0], span, driving, gaps)]
 
     def judged(self, like: Duty, tasks: tuple[int, ...]) -> Worked:
         """The duty of these tasks, legal or not, with the id, lock and depot of `like`."""
@@ -102,6 +115,22 @@ class Work:
     def _worked(self, like: Duty, tasks: tuple[int, ...], form: _Form, faults: tuple[str, ...]) -> Worked:
         fields = {"type": form.type, "depot": form.depot, "events": form.events, "pay": form.examined.pay}
         return Worked(like.model_copy(update=fields | {"breaches": faults}), tasks, form.examined.shares)
+
+
+def _may_allow(rules: Rules, span: int, driving: int, gaps: list[int]) -> bool:
+    duty, changes = rules.duty, rules.changes
+    if any(
+        most is not None and time > seconds(most)
+        for time, most in ((span, duty.max_spread), (driving, duty.max_driving))
+    ):
+        return False
+    if duty.split_gap is None:
+        return True
+    long_gaps = [gap for gap in gaps if gap >= seconds(duty.split_gap)]
+    if duty.max_splits is None or changes.max_travel is None or rules.vehicles.attended:
+        return len(long_gaps) >= duty.min_splits
+    surely_split = seconds(duty.split_gap + changes.max_travel + changes.bus_check)
+    return len(long_gaps) >= duty.min_splits and sum(gap > surely_split for gap in long_gaps) <= duty.max_splits
 
 
 def name_of(task: Task) -> tuple[object, ...]:
