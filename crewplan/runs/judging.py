@@ -35,7 +35,7 @@ def faults_of(record: PlanRecord, source: ServiceDay | TaskList, travel: TravelT
         record = _without_breaches(record, {duty.id for duty in record.duties})
     faults = check_plan(record, source, travel)
     if record.run.method == AUDIT:
-        faults = [fault for fault in faults if fault.rule.split(".")[0] != "vehicles"]
+        faults = [fault for fault in faults if fault.rule != "vehicles"]
     elif record.run.method in (SHEET, EDITED) and (unexcused := {f.duty for f in faults if f.rule == "breaches"}):
         faults = check_plan(_without_breaches(record, unexcused), source, travel)
     faults += _idle_buses(record)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from crewplan.network import Leg, Network
 from crewplan.network.names import folded, suggestion
 from crewplan.plan.check.fault import clock
 from crewplan.runs.matching import Match
+from crewplan.runs.sheet.cells import to_id
 from crewplan.runs.stated import StatedPiece, StatedTrip
 from crewplan.runs.today import Today
 from crewplan.tabular.clock import DAY
@@ -176,4 +178,6 @@ def _meets(time: int, times: Iterable[int]) -> bool:
 
 
 def _plain(block: str) -> str:
-    return folded(block).replace(" ", "").removesuffix(".0").lstrip("0")
+    with suppress(ValueError):
+        block = to_id(block)
+    return folded(block).replace(" ", "").lstrip("0")

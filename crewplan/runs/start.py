@@ -65,6 +65,9 @@ class Start:
         self._matches = match_trips(trips, today)
         self._warn_of_matches()
         self.rules, self.assumptions = with_reliefs(rules, set(self._relief_stops()))
+        if ", sheet " in earlier.name:
+            text = f"The runs are those of {earlier.name}; the workbook's other sheets were not read."
+            self.assumptions.append(Assumption(topic="start", text=text, option='name the sheet to read "Runs"'))
         self.blocks = stated_blocks(self._matches, today)
         if isinstance(source, ServiceDay) and rules.vehicles.blocks != "none" and earlier.record is None:
             self._settle_blocks(lambda: network_from_day(source, self.rules, depots=depots, travel=travel))

@@ -17,6 +17,7 @@ RULES = {
     "bare trips": {"vehicles": {"blocks": "none"}, "duty": {"max_pieces": "none"}},
     "types and depots": {"types": TYPES, "depots": [{"at": "A", "max_duties": 2}, {"at": "C", "name": "=East"}]},
     "mid-trip reliefs": {"reliefs": {"mid_trip_stops": ["C"], "places": ["D"]}, "depots": [{"at": "D"}]},
+    "attended buses": {"vehicles": {"attended": True}, "changes": {"bus_check": 5}},
     "frequencies": {},
     "split duties": {"extends": "us"},
     "breaches": {"breaks": {"max_stretch": 45}, "duty": {"max_pieces": 2}},

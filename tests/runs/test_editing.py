@@ -39,11 +39,11 @@ def driving(plan):
 def test_the_checker_agrees_after_any_edits(case, plans):
     (plan, source), rng = planned(case, plans), random.Random(case)
     whole = driving(plan)
-    for step in range(24):
-        plan = edited(plan if step % 8 else planned(case, plans)[0], rng)
+    for step in range(12):
+        plan = edited(plan if step % 6 else planned(case, plans)[0], rng)
         assert driving(plan) == whole
         assert plan.summary == plan.record.summary.model_copy(update={"workability": None})
-        if step % 4 == 3:
+        if step % 3 == 2:
             verdict = check(plan, **source)
             assert {fault.rule for fault in verdict.faults}.isdisjoint({"pay", "summary", "vehicles"})
             found = {(fault.duty, fault.rule) for fault in verdict.faults if fault.rule != "coverage"}

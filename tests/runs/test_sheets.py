@@ -74,7 +74,7 @@ def judge(feed, tmp_path):
         "Winter runs\n\n" + SHEET.replace(",", ";").replace("run;block;start;end", "Duty No;Block ID;Time on;Time off"),
         SHEET.replace("007", "7").replace("25:10", "1:10 AM").replace(":00,", "00,"),
         SHEET.replace("101,007,06:00,09:50", "101,007,,07:50\n,007,08:00,09:50") + "Total,,,\n",
-        SHEET.replace("09:50", "10:00"),
+        SHEET.replace("09:50", "10:00").replace("101", "101.0").replace(",8,", ",8.00E+00,"),
         "run,trip_id\n" + "".join(f"{101 + at % 11 // 4 + at // 11 * 3},{row[0]}\n" for at, row in enumerate(trips())),
     ],
 )
@@ -112,6 +112,8 @@ def test_times_are_read_as_schedulers_write_them(text, minutes):
         ("102,007", "102,0O7", 'line 3: there is no block "0O7" on Monday 2026-01-05. Did you mean "007"'),
         ("104,8,", "104,nine,", 'line 5: there is no block "nine" .* Block "8" has work with these times'),
         ("18:20,22:10", "6:20,10:10", "line 6: block 8 has no trip from 06:20 to 10:10; it runs from 14:20"),
+        (",end", ",until", "no piece has an end"),
+        ("102", "#REF!", "line 3: run '#REF!' is a spreadsheet's error value"),
         ("10:00", "ten", "line 3: start 'ten' is not a time"),
         ("102,007", "102,", "line 3: run 102 has times, but neither a block nor a trip_id"),
         ("block,", "bus,", "names no block and no trip; a run sheet has the columns"),

@@ -64,6 +64,16 @@ def to_time(text: str) -> int:
     return to_seconds(text[:-1] + "a") + DAY if text.endswith("x") else to_seconds(text)
 
 
+def to_id(text: str) -> str:
+    """A number that a spreadsheet has respelled, as `101.0` or `1.01E+02`, is the id that was typed."""
+    if re.fullmatch(r"#[A-Z/0]+[!?]|#N/A|NaN", text):
+        raise ValueError("is a spreadsheet's error value")
+    plain = unicodedata.normalize("NFKC", text)
+    if re.fullmatch(r"[0-9]{1,12}(\.0|\.[0-9]+E\+0[0-9])", plain) and float(plain).is_integer():
+        return str(int(float(plain)))
+    return plain if plain.isascii() and plain.isdigit() else text
+
+
 def to_flag(text: str) -> bool:
     if text.casefold() not in _YES | _NO:
         raise ValueError('is neither "yes" nor "no"')

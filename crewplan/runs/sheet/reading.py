@@ -8,7 +8,7 @@ from typing import Any
 
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
-from crewplan.runs.sheet.cells import to_flag, to_planned_trips, to_time, unguarded
+from crewplan.runs.sheet.cells import to_flag, to_id, to_planned_trips, to_time, unguarded
 from crewplan.runs.stated import Earlier, StatedPiece, StatedRun, StatedTrip
 from crewplan.runs.tods.meanings import meaning_of
 from crewplan.tabular.delimited import Columns
@@ -37,6 +37,8 @@ _PARSERS = {
     "start": to_time,
     "end": to_time,
     "relief_time": to_time,
+    "run": to_id,
+    "relief_run": to_id,
     "locked": to_flag,
     "planned_trips": to_planned_trips,
 }
@@ -72,6 +74,9 @@ def runs_of(table: Table, notices: Notices) -> Earlier:
     table = table.take(~no_work)
     if table.blank("run")[0]:
         raise InputError("run is empty", table.file, int(table.lines[0]))
+    pieces = table.take(table.blank("trip_id") & table.blank("start_trip_id"))
+    if pieces.blank("start").all() != pieces.blank("end").all():
+        raise InputError(f"no piece has {'a start' if pieces.blank('start').all() else 'an end'}; {_FORMS}", table.file)
     cases = table.cases(table.blank("run"), "{block}{trip_id}")
     notices.warn("continued_runs", "Rows with no run were read as more of the run above", cases)
 
