@@ -13,9 +13,9 @@ from crewplan.plan.check.quotas import quota_findings, share_findings
 from crewplan.plan.record import Event, Place
 from crewplan.rules import Rules
 from crewplan.rules.units import seconds
-from tests.random_cases import ALL_FEATURES, FEATURES, random_rules, random_work
+from tests.random_cases import FEATURES, random_rules, random_work
 
-__all__ = ["ALL_FEATURES", "FEATURES", "Case", "duty_events", "legal_duties", "optimum", "random_case"]
+__all__ = ["FEATURES", "Case", "duty_events", "legal_duties", "optimum", "random_case"]
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Case:
 
 def random_case(rng, features=frozenset({"core"})):
     """`rng` is a `random.Random` or a numpy generator. The core rules are always drawn."""
-    assert set(features) <= set(ALL_FEATURES), f"unknown features {set(features) - set(ALL_FEATURES)}"
+    assert set(features) <= set(FEATURES), f"unknown features {set(features) - set(FEATURES)}"
     work = random_work(rng, features)
     return Case(work.tasks, work.travel, random_rules(work, features))
 

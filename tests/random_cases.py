@@ -342,9 +342,7 @@ _DRAW = {
     "slow_hours": _slow_hours,
     "shares": _shares,
 }
-CHECKER_ONLY = ("shares",)
-ALL_FEATURES = tuple(_DRAW)
-FEATURES = tuple(feature for feature in _DRAW if feature not in CHECKER_ONLY)
+FEATURES = tuple(_DRAW)
 
 
 def random_rules(work, features):

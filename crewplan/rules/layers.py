@@ -91,7 +91,9 @@ def layers_of(
     source: str | PathLike[str] | Mapping[str, Any], encoding: str | None, notices: Notices | None
 ) -> list[Layer]:
     """The source and all that it extends, the lowest first."""
-    layers = [Layer(nested(source)) if isinstance(source, Mapping) else _read(_find(source, Path()), encoding, notices)]
+    layers = [
+        Layer(nested(source)) if isinstance(source, Mapping) else read_layer(_find(source, Path()), encoding, notices)
+    ]
     while "extends" in (top := layers[0]).keys:
         name = top.keys["extends"]
         if not (name and isinstance(name, str | PathLike)):
@@ -102,7 +104,7 @@ def layers_of(
             raise top.error(f"extends: {error}", ("extends",)) from None
         if any(layer.file and layer.file.samefile(file) for layer in layers):
             raise top.error(f"extends leads back to {file}", ("extends",))
-        layers.insert(0, _read(file, encoding, notices))
+        layers.insert(0, read_layer(file, encoding, notices))
     return layers
 
 
@@ -123,7 +125,7 @@ def _find(name: str | PathLike[str], folder: Path) -> Path:
     raise InputError(f"there is no preset or rules file '{name}'; {hint}the presets are {', '.join(PRESETS)}")
 
 
-def _read(file: Path, encoding: str | None, notices: Notices | None) -> Layer:
+def read_layer(file: Path, encoding: str | None = None, notices: Notices | None = None) -> Layer:
     if file.stat().st_size > LARGEST_FILE:
         raise InputError(f"is too large for a rules file (above {LARGEST_FILE:,} bytes)", file)
     text = _ODD_SPACE.sub(lambda found: found[1] or " ", read_text(file, encoding, notices))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from crewplan.rules import load_rules
-from tests.oracle import ALL_FEATURES, Case, legal_duties, optimum, random_case
+from tests.oracle import FEATURES, Case, legal_duties, optimum, random_case
 from tests.plan.town import duties, task_list, travel_table
 
 WORK = "trip 6:00 8:00 depot depot X a\ntrip 8:00 10:00 depot depot X b\ntrip 13:00 14:00 depot depot Y c"
@@ -28,7 +28,7 @@ def test_optima_worked_out_by_hand():
     assert solved({"duty.max_spread": 300, "depots": [{"at": "depot", "max_duties": 1}]}) is None
 
 
-@pytest.mark.parametrize("feature", ALL_FEATURES)
+@pytest.mark.parametrize("feature", FEATURES)
 def test_each_family_of_rules_often_changes_the_answer(feature):
     changed = 0
     for seed in range(20):

@@ -10,7 +10,7 @@ from crewplan.rules import Rules, load_rules
 from crewplan.rules.layers import PRESETS
 from crewplan.rules.printing import as_toml
 from crewplan.rules.schema import section_in
-from tests.oracle import ALL_FEATURES, random_case
+from tests.oracle import FEATURES, random_case
 
 ROOT = Path(__file__).parents[2]
 
@@ -45,7 +45,7 @@ def test_random_rules_and_odd_names_load_back_the_same(tmp_path):
         "roster": {"max_duties": 6, "kinds": {"4.10": {"max_duties": 5, "guarantee": "40:00"}, "any": {}}},
         "depots": [{"at": "1,2", "name": "#"}],
     }
-    drawn = (random_case(random.Random(seed), set(ALL_FEATURES)).rules for seed in range(20))
+    drawn = (random_case(random.Random(seed), set(FEATURES)).rules for seed in range(20))
     for rules in (load_rules(odd), *drawn):
         assert loaded(as_toml(rules), tmp_path) == rules
 
