@@ -12,7 +12,7 @@ from crewplan.vehicles.trips import Chain, Ints, chains_of
 
 TRIP_PLACE_PAIRS = 6_000_000
 """Beyond this many, each place is linked to its nearest only, so that time and memory stop growing."""
-SECONDS_PER_LINK = 3e-5
+SECONDS_PER_LINK, SECONDS_PER_TRIP = 1.2e-5, 5e-4
 """A cautious guess at the solver's pace. Once started, it cannot be stopped."""
 STRIDES = (1, 4, 16, 64, 256)
 LINKS_PER_BUS = 3.5
@@ -48,7 +48,7 @@ def chain_trips(
     space, count = TimeSpace(problem), len(problem.trips)
     neighbours = max(TRIP_PLACE_PAIRS // count, 1)
     links = space.links(neighbours)
-    if kept is None and SECONDS_PER_LINK * len(links.arrival) > seconds:
+    if kept is None and SECONDS_PER_LINK * len(links.arrival) + SECONDS_PER_TRIP * count > seconds:
         chains = chains_of(_quick_successors(problem))
         return Chained(chains, "quick", len(chains))
     method: Method = "exact" if neighbours >= len(space.departures) else "nearest"
