@@ -23,6 +23,8 @@ class Advice:
     relief_places: tuple[str, ...]
     """The most useful first. Where the depots are enough they are named, since an empty list would mean anywhere."""
     pairs: tuple[EstimatedPair, ...]
+    unworkable_minutes: float
+    """Driving that no duty of one piece can hold, even with these relief points."""
 
 
 def advise(day: ServiceDay, rules: Rules, depots: Sequence[str] = (), travel: TravelTable | None = None) -> Advice:
@@ -31,10 +33,11 @@ def advise(day: ServiceDay, rules: Rules, depots: Sequence[str] = (), travel: Tr
     blocking, named = layout.blocking(), layout.cutter.reliefs.places
     chooser = ReliefChooser(layout, blocking.blocks, rules)
     places = chooser.choose() if named is None else sorted(named)
+    cuttings = [chooser.cutting(block, set(places)) for block in blocking.blocks]
     rides = [
         (layout.linking.pools[block.pool].depot, place, 0)
-        for block in blocking.blocks
-        for place in 2 * chooser.cutting(block, set(places)).reliefs
+        for block, cutting in zip(blocking.blocks, cuttings, strict=True)
+        for place in 2 * cutting.reliefs
     ]
     homes = [depot.place for depot in layout.depots]
     given = (*(entry.at for entry in rules.depots), *depots)
@@ -43,4 +46,5 @@ def advise(day: ServiceDay, rules: Rules, depots: Sequence[str] = (), travel: Tr
         not given and not shown_garages(day.trips, layout.linking.trips),
         rules.reliefs.places or tuple(layout.labels[place] for place in places or homes),
         estimated_pairs(layout, rides, empty_runs(layout.network(blocking)))[:PAIRS_ASKED],
+        sum(cutting.unworkable for cutting in cuttings) / 60,
     )

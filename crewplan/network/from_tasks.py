@@ -144,7 +144,7 @@ def _link(block: list[Task], rides: TravelTimes, reliefs: Reliefs) -> None:
         standing = b.start - a.end - int(rides.at(a.destination, b.origin, a.end))
         may_leave = reliefs.may_leave(a.destination, standing) or reliefs.may_leave(b.origin, standing)
         if reliefs.attended and a.destination != b.origin:
-            may_leave = {a.destination, b.origin} <= reliefs.depots
+            may_leave = not reliefs.depots.isdisjoint((a.destination, b.origin))
         before.tied = before.followed and standing >= 0 and (not may_leave or is_same_instant(a, b))
 
 

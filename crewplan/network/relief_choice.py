@@ -24,10 +24,22 @@ REMOTE_RIDE = 45 * 60
 
 
 class Cutting(NamedTuple):
-    unworkable: int
-    """Seconds of driving in pieces that no driver may work, times their tasks: each such task should stand alone."""
-    reliefs: tuple[int, ...]
+    """In the order that makes the better one less."""
+
+    penalty: int = 0
+    """Unworkable seconds times the tasks of their piece, since each such task should stand alone."""
+    pieces: int = 0
+    unworkable: int = 0
+    """Seconds of driving in pieces that no driver may work."""
+    reliefs: tuple[int, ...] = ()
     """The place of each cut."""
+
+    def then(self, unworkable: list[Task], relief: tuple[int, ...]) -> "Cutting":
+        """With one more piece. Its tasks are given if no driver may work it."""
+        lost = sum(max(task.legs[-1].end - task.legs[0].start, 1) for task in unworkable)
+        return Cutting(
+            self.penalty + len(unworkable) * lost, self.pieces + 1, self.unworkable + lost, self.reliefs + relief
+        )
 
 
 class ReliefChooser:
@@ -53,13 +65,13 @@ class ReliefChooser:
             {*trips.origin[block.trips].tolist(), *trips.destination[block.trips].tolist()} for block in self._blocks
         ]
         frequent = self._frequent()
-        best = [self.cutting(block, own).unworkable for block, own in zip(self._blocks, calls, strict=True)]
-        lacking = [i for i, block in enumerate(self._blocks) if self.cutting(block, set(frequent)).unworkable > best[i]]
+        best = [self.cutting(block, own).penalty for block, own in zip(self._blocks, calls, strict=True)]
+        lacking = [i for i, block in enumerate(self._blocks) if self.cutting(block, set(frequent)).penalty > best[i]]
         uses = Counter(place for i in lacking for place in calls[i] - {*frequent, *self._depots})
         chosen = {*frequent, *uses}
         for place in sorted(uses, key=lambda place: (uses[place] * self._nearness(place), place)):
             affected = (i for i, own in enumerate(calls) if place in own)
-            if all(self.cutting(self._blocks[i], chosen - {place}).unworkable <= best[i] for i in affected):
+            if all(self.cutting(self._blocks[i], chosen - {place}).penalty <= best[i] for i in affected):
                 chosen.remove(place)
         return [*frequent, *(place for place, _ in uses.most_common() if place in chosen)]
 
@@ -69,17 +81,15 @@ class ReliefChooser:
         tasks = replace(cutter, reliefs=replace(cutter.reliefs, places=self._depots | places)).cut(block)
         home = self._layout.linking.pools[block.pool].depot
         cuts = [0, *(index + 1 for index, task in enumerate(tasks) if not task.tied)]
-        best = {0: Cutting(0, ())}
+        best = {0: Cutting()}
         for position, end in enumerate(cuts[1:], 1):
             here = (tasks[end - 1].legs[-1].destination,) if end < len(tasks) else ()
-            tied = tasks[cuts[position - 1] : end]
-            options = [(best[cuts[position - 1]], len(tied) * sum(1 + t.legs[-1].end - t.legs[0].start for t in tied))]
+            best[end] = best[cuts[position - 1]].then(tasks[cuts[position - 1] : end], here)
             for start in reversed(cuts[:position]):
                 if tasks[end - 1].legs[-1].end - tasks[start].legs[0].start > self._longest_day:
                     break
-                options += [(best[start], 0)] if self._is_workable(tasks, start, end, home) else []
-            before, lost = min(options, key=lambda option: (option[0].unworkable + option[1], len(option[0].reliefs)))
-            best[end] = Cutting(before.unworkable + lost, before.reliefs + here)
+                if self._is_workable(tasks, start, end, home):
+                    best[end] = min(best[end], best[start].then([], here))
         return best[len(tasks)]
 
     def _is_workable(self, tasks: list[Task], start: int, end: int, home: int) -> bool:

@@ -18,6 +18,9 @@ from crewplan.vehicles.published import PublishedBlocks, with_links
 from crewplan.vehicles.shortage import shortage
 from crewplan.vehicles.trips import Chain, peak
 
+IDLE_ROUTES = ("idle_depot_routes", "idle_vehicle_routes")
+"""Warnings of mistyped route ids, which may be why the fleet seems short."""
+
 Span = tuple[int, int]
 """From a block's pull-out to its pull-in."""
 
@@ -118,7 +121,8 @@ class BlockMaker:
         dispatcher = Dispatcher(linking, published, self.deadline, None if fixed else self.earlier.kept(units), homes)
         work = dispatcher.dispatch()
         if dispatcher.exceeded(work):
-            raise InputError(shortage(dispatcher, work))
+            idle = (f" {notice}." for notice in self.notices.all() if notice.kind in IDLE_ROUTES)
+            raise InputError(shortage(dispatcher, work) + "".join(idle))
         if "quick" in dispatcher.methods:
             self.notices.warn(
                 "quick_blocks",

@@ -59,12 +59,13 @@ class Dispatcher:
     shortage_proven: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
-        self._search = self.deadline.share(SHARE_OF_TIME_LEFT)
+        self._search, self._is_affordable = self.deadline.share(SHARE_OF_TIME_LEFT), False
 
     def dispatch(self) -> Work:
         """It exceeds a limit only if no way was found to keep them all."""
         allowed = self.linking.allowed
         relaxed = self._relaxed()
+        self._is_affordable = "quick" not in self.methods
         has_choice = bool((allowed.sum(axis=1) > 1).any())
         work = [(self._first_pool(piece), piece) for chain in relaxed for piece in self._pieces(chain)]
         if has_choice:
@@ -77,7 +78,7 @@ class Dispatcher:
             return self._exact(work)
         chance = np.random.default_rng(0)
         for attempt in range(ROUNDS_IF_SHORT):
-            if not self._search.passed and (attempt < ROUNDS or self.exceeded(work)):
+            if not self._until(work).passed and (attempt < ROUNDS or self.exceeded(work)):
                 work = self._improved(work, self._held(work, chance))
         return work
 
@@ -85,6 +86,10 @@ class Dispatcher:
         """The limits that the work breaks, and the buses that it needs under each."""
         needs = {limit: sum(pool in limit.pools for pool, _ in work) for limit in self.linking.limits}
         return {limit: need for limit, need in needs.items() if need > limit.most}
+
+    def _until(self, work: Work) -> Deadline:
+        """Without blocks that keep the limits there is no plan, so that search may take all the time."""
+        return self.deadline if self.exceeded(work) else self._search
 
     def _relaxed(self) -> list[Chain]:
         """The best chains if a bus could change its pool for any other that shares a trip with it."""
@@ -127,9 +132,9 @@ class Dispatcher:
     def _flow(self, rows: Ints, pools: Ints, most: Ints | None = None) -> tuple[list[Chain], Method, int]:
         problem = _chaining(self.linking, self.published, rows, pools)
         limit, kept = None if most is None else int(most[pools].sum()), self._kept_among(rows, pools)
-        chains, method, fewest = chain_trips(
-            problem, SHARE_OF_TIME_LEFT * self.deadline.remaining, self.linking.bus_price, limit, kept
-        )
+        # Where there was time for the first flows, a quick chaining of later ones would throw their gain away.
+        time_left = math.inf if self._is_affordable else SHARE_OF_TIME_LEFT * self.deadline.remaining
+        chains, method, fewest = chain_trips(problem, time_left, self.linking.bus_price, limit, kept)
         self.methods.add(method)
         return [rows[chain].tolist() for chain in chains], method, fewest
 
@@ -146,11 +151,11 @@ class Dispatcher:
     def _exact(self, work: Work) -> Work:
         linking, count = self.linking, len(self.linking.trips)
         model = _allotting(linking, self.published)
-        work = self._better(work, model.solve(self._objective, self._search))
+        work = self._better(work, model.solve(self._objective, self._until(work)))
         counts = linking.bus_price is None
         if not (self.exceeded(work) or (counts and len(work) > self.fewest)):
             return work
-        least = model.solve(Objective(0, 1, count + 1), self._search)
+        least = model.solve(Objective(0, 1, count + 1), self._until(work))
         if least is None:
             return work
         self.shortage_proven = least.bound > count + 0.5
@@ -168,7 +173,7 @@ class Dispatcher:
         firsts, lasts = ([chain[end] for chain in held] for end in (0, -1))
         # A published block shares its bus by way of the depot only, so it is never held to another.
         parts = Published(published.flags[firsts], published.before[firsts], published.after[lasts])
-        found = _allotting(self.linking.glued(held), parts).solve(self._objective, self._search)
+        found = _allotting(self.linking.glued(held), parts).solve(self._objective, self._until(work))
         if found is None:
             return work
         pools = _pool_of_each(list(zip(found.pools.tolist(), held, strict=True)), len(self.linking.trips))

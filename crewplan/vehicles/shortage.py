@@ -11,10 +11,13 @@ def shortage(dispatcher: Dispatcher, work: Work) -> str:
     """For work that exceeds some limits by as little as could be found."""
     linking, exceeded = dispatcher.linking, dispatcher.exceeded(work)
     proven = dispatcher.shortage_proven or any(_at_once(linking, limit) > limit.most for limit in exceeded)
-    proven |= any(len(limit.pools) == len(linking.pools) and limit.most < dispatcher.fewest for limit in exceeded)
-    parts = [
-        "the fleet cannot run the timetable." if proven else "no way was found for the fleet to run the timetable."
-    ]
+    for key in {limit.key for limit in exceeded}:
+        alike = [limit for limit in linking.limits if limit.key == key]
+        holds_all = sum(len(limit.pools) for limit in alike) == len(linking.pools)
+        proven |= holds_all and sum(limit.most for limit in alike) < dispatcher.fewest
+    hurried = " within --time-limit" if dispatcher.deadline.passed or "quick" in dispatcher.methods else ""
+    verdict = "the fleet cannot run" if proven else f"no way was found{hurried} for the fleet to run"
+    parts = [f"{verdict} the timetable, which takes at least {dispatcher.fewest} bus{'es' * (dispatcher.fewest != 1)}."]
     for limit, need in exceeded.items():
         busiest = _busiest(linking, [(pool, chain) for pool, chain in work if pool in limit.pools])
         short = need - limit.most

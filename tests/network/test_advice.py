@@ -36,3 +36,8 @@ def test_a_rare_block_gets_the_point_that_it_needs_by_id_if_the_name_is_shared(t
     assert advise(day, Rules(**ATTENDED), ["A"]).relief_places in (("C",), ("Stop D",))
     tasks = network_from_day(day, Rules(**ATTENDED, reliefs={"places": ["C"]}), depots=["A"]).tasks
     assert tasks.tied[tasks.block == "Y"].tolist() == [True, False, True, False]
+
+
+def test_work_that_no_relief_point_makes_workable_is_counted(tmp_path):
+    day = TinyFeed().trip("long", "A 06:00, B, A 11:00").trip("short", "A 12:00, B, A 13:00").day(tmp_path)
+    assert advise(day, Rules(**ATTENDED)).unworkable_minutes == 300

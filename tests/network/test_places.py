@@ -30,7 +30,7 @@ def test_stops_group_by_station_and_round_the_busiest(build):
 
 
 def test_travel_is_slow_for_ten_km_and_rounded_up(build):
-    assert build(town()).travel[0].tolist() == [0, 44 * 60, 60]  # 26 km: 24 + 19.2 minutes
+    assert build(town()).rides.seconds[0, 0].tolist() == [0, 44 * 60, 60]  # 26 km: 24 + 19.2 minutes
 
 
 def test_the_default_depot_is_the_most_central_terminal(build):
@@ -84,7 +84,7 @@ def test_own_times_replace_the_estimates_for_their_pairs_only(build, notices):
     table = TravelTable("t.csv", driver, driver | {("Works", "Central"): 120, ("Works", "A2"): 180})
     network = build(town(), depot=[], depots=[{"at": "Y", "name": "Works"}], travel=table)
     yard, station = place_of(network, "Y"), place_of(network, "A")
-    assert (network.travel[yard, station], network.travel[station, yard]) == (900, 420)
+    assert (network.rides.at(yard, station, 0), network.rides.at(station, yard, 0)) == (900, 420)
     assert outline(network)[0] == "Y 06:57 ~ A 07:00 > B 08:00"
     assert warnings(notices) == {"unknown_travel_names": ("Moon",)}
 

@@ -28,7 +28,7 @@ def test_tasks_stay_as_listed_and_follow_by_time(listed, notices):
     assert [place.id for place in network.places] == ["Mill", "Pier", "depot"]
     assert network.tasks.block.tolist() == ["", "X", "X", "X"]
     assert network.tasks.follower.tolist() == [-1, 2, 3, -1]
-    assert network.travel[0].tolist() == [0, UNREACHABLE, 1200]
+    assert network.rides.seconds[0, 0].tolist() == [0, UNREACHABLE, 1200]
     assert not network.tasks.tied.any()
     assert warnings(notices) == {"unknown_travel_names": ('"Far"',)}
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from crewplan.ingest.values import ServiceDay
+from crewplan.plan.check.buses import key_of
 from crewplan.plan.check.coverage import rows_of
 from crewplan.plan.check.fault import Fault, Finding, below, clock, minutes
 from crewplan.plan.check.fleet import fleet_findings
 from crewplan.plan.check.movement import label, too_fast
-from crewplan.plan.check.setting import Setting, key_of
+from crewplan.plan.check.setting import Setting
 from crewplan.plan.check.shape import length_of
 from crewplan.plan.record import DRIVING, Event, PlanRecord
 from crewplan.rules.units import seconds
