@@ -72,7 +72,7 @@ def wages(record: PlanRecord) -> Figure | None:
         return None
     currency, year = record.rules.pay.currency, yearly_wages(record)
     note = f"a day; {money(year[0], currency)} a year of {year[1]:g} such days" if year else "a day"
-    return Figure("Wages", money(record.summary.wages, currency), note)
+    return Figure("Wages", f"{record.summary.wages:,.0f}", f"{currency} {note}".strip())
 
 
 def buses(record: PlanRecord) -> Figure | None:

@@ -27,7 +27,7 @@ def opened(browser, tmp_path):
     trouble, file = [], tmp_path / "report.html"
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("console", lambda message: trouble.append(message.text))
-    page.on("request", lambda request: request.url == file.as_uri() or trouble.append(request.url))
+    page.on("request", lambda request: request.url.partition("#")[0] == file.as_uri() or trouble.append(request.url))
 
     def open_report(record):
         file.write_text(report_html(PlanView(itemised(record))), encoding="utf-8")
@@ -209,3 +209,11 @@ def test_each_changed_run_gets_a_notice_of_one_page(opened):
     print_only(page, "notices")
     assert page.locator(".notice h3:first-child").all_inner_texts() == [f"Change notice: run D{n}" for n in range(2, 6)]
     assert pages_printed(page) == 4
+
+
+def test_an_address_opens_a_document(opened):
+    page = opened(record_of(LEFT))
+    page.goto(f"{page.url}#paddles")
+    page.wait_for_selector("#paddles .paper")
+    page.reload()
+    assert page.locator(".paper:visible").count() == 2

@@ -24,7 +24,10 @@ function readDuty(raw, names) {
     const events = all.slice(first, last + 1);
     const [opening, closing] = [events.find(isDrive), events.findLast(isDrive)];
     const piece = { key: `${raw.id}/${at}`, duty, block: opening.block, start: all[first].start, end: all[last].end };
-    for (const event of events) event.piece = piece;
+    for (const event of events) {
+      event.piece = piece;
+      if (event.kind === "break" && !event.offDuty && !event.toDepot) event.name = "Break with the bus";
+    }
     return Object.assign(piece, { routes: routesIn(events), events, opening, closing });
   });
   return duty;

@@ -154,9 +154,19 @@ function setUpPrinting() {
   matchMedia("print").addEventListener("change", ({ matches }) => matches && preparePrint());
 }
 
+/** An address that ends in a document's id, such as #paddles, opens it. */
+function followAddress() {
+  const id = location.hash.slice(1);
+  if (!Object.hasOwn(DOCUMENTS, id)) return;
+  openDocument(id);
+  byId(id).scrollIntoView();
+}
+
 listen(dutyChart, (key) => dutyChart.moved(key), (row) => row, chooseRow);
 listen(blockChart, pieceAfterKey, nearestPiece, choosePiece);
 byId("duty-heading").after(Charts.legend(PLAN));
 setUpPlots();
 setUpFilters();
 setUpPrinting();
+window.addEventListener("hashchange", followAddress);
+followAddress();
