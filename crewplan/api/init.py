@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,12 +18,13 @@ from crewplan.common.output import check_writable
 from crewplan.export.table import Table
 from crewplan.export.tables import travel_table
 from crewplan.ingest import parse_date, service_day
-from crewplan.network.advice import advise
+from crewplan.ingest.values import ServiceDay
+from crewplan.network.advice import Advice, advise
 from crewplan.rules import Rules, load_rules
 from crewplan.rules.layers import PRESETS
-from crewplan.rules.starter import relief_line, starter_toml, starting_lines, with_lines
+from crewplan.rules.starter import LEAST_PIECES, Line, relief_line, starter_toml, starting_lines, with_lines
 from crewplan.rules.vehicles import DepotRules
-from crewplan.scheduling.inputs import read_given
+from crewplan.scheduling.inputs import Given, read_given
 
 RULES_FILE, TRAVEL_FILE = "rules.toml", "travel.csv"
 
@@ -92,8 +94,13 @@ def init(
         leave_out=given.rules.trips.leave_out,
         notices=given.notices,
     )
-    lines = starting_lines(given.rules)
-    advice = advise(day, with_lines(given.rules, lines).on(day.date), given.depots)
+    lines, advice = _advised(day, given)
+    if advice.unworkable_minutes:
+        given.notices.warn(
+            "unworkable",
+            f"About {advice.unworkable_minutes / 60:.1f} hours of driving may fit no legal duty, wherever drivers are "
+            "relieved. It may lie too far from the depot: give every garage with --depot.",
+        )
     # A terminal that stands in for the garage stays a relief point when the real garage is put in.
     reliefs = dict.fromkeys((*advice.depots * advice.depot_is_guess, *advice.relief_places))
     lines.insert(0, relief_line(given.rules.reliefs.places or list(reliefs)))
@@ -102,6 +109,19 @@ def init(
     text = starter_toml(_extended(rules), lines, list(entries.values()), advice.depot_is_guess)
     own = load_rules(tomllib.loads(text))
     return Starter(text, own, travel_table(advice.pairs), day.date, advice.depot_is_guess, given.notices.all())
+
+
+def _advised(day: ServiceDay, given: Given) -> tuple[list[Line], Advice]:
+    @cache
+    def trying(min_piece: float) -> tuple[list[Line], Advice]:
+        lines = starting_lines(given.rules, min_piece)
+        return lines, advise(day, with_lines(given.rules, lines).on(day.date), given.depots)
+
+    def costs_nothing(min_piece: float) -> bool:
+        lost = trying(min_piece)[1].unworkable_minutes
+        return not lost or lost <= trying(0)[1].unworkable_minutes
+
+    return trying(next(filter(costs_nothing, LEAST_PIECES)))
 
 
 def _extended(rules: str | PathLike[str] | None) -> str:

@@ -10,6 +10,8 @@ from crewplan.rules.schema import field_at
 from crewplan.rules.vehicles import DepotRules
 
 COMMENT_COLUMN = 28
+LEAST_PIECES = (60, 45, 30, 15, 0)
+"""Minutes. The first is taken that leaves no work without a legal duty."""
 
 _HEAD = """\
 # Work rules to start from. They are workable as they stand, but they are guesses: put each question to the depot.
@@ -26,7 +28,7 @@ class Line(NamedTuple):
     question: str
 
 
-def starting_lines(preset: Rules) -> list[Line]:
+def starting_lines(preset: Rules, min_piece: float = LEAST_PIECES[0]) -> list[Line]:
     """None of them is looser than the preset."""
     duty, breaks, pay, vehicles = preset.duty, preset.breaks, preset.pay, preset.vehicles
     stretch = Line("breaks.max_stretch", breaks.max_stretch or 300, "How long may a driver go on without one?")
@@ -37,7 +39,9 @@ def starting_lines(preset: Rules) -> list[Line]:
         Line("duty.sign_on", duty.sign_on, "How long to sign on and check the bus?"),
         Line("duty.sign_off", duty.sign_off, "How long to sign off?"),
         Line("duty.max_pieces", min(duty.max_pieces or 2, 2), "How many spells on a bus may a duty have?"),
-        Line("duty.min_piece", duty.min_piece or min(60, duty.max_piece or 60), "How short may a spell be?"),
+        Line(
+            "duty.min_piece", duty.min_piece or min(min_piece, duty.max_piece or min_piece), "How short may a spell be?"
+        ),
         Line("duty.allow_short_blocks", True, "May it be shorter if the bus itself is out no longer?"),
         Line("breaks.min_break", breaks.min_break, "How long is a meal break, at least?"),
         stretch,

@@ -68,3 +68,12 @@ def test_every_preset_gets_a_break_and_keeps_its_limits(name):
     assert own.breaks.max_stretch or own.breaks.max_stretch_driving
     assert own.breaks.model_copy(update={"max_stretch": preset.breaks.max_stretch}) == preset.breaks
     assert (own.duty.max_spread, own.pay.guarantee) == (preset.duty.max_spread, preset.pay.guarantee)
+
+
+def test_the_least_piece_gives_way_where_it_would_be_a_breach(tmp_path):
+    feed = TinyFeed().trip("short", "A 6:00, B 6:50", block="X").trip("long", "B 6:55, A 11:15", block="X")
+    starter = init(feed.write(tmp_path / "feed.zip"), depots=["A"])
+    assert (starter.rules.duty.min_piece, starter.warnings) == (45, ())
+    starter = init(feed.trip("endless", "A 6:00, A 12:00").write(tmp_path / "feed.zip"), depots=["A"])
+    assert starter.rules.duty.min_piece == 45
+    assert "6.0 hours of driving may fit no legal duty" in starter.warnings[-1].message

@@ -4,14 +4,12 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
-from crewplan.plan.check.buses import Buses, by_block, joints_of, key_of
+from crewplan.plan.check.buses import Buses
 from crewplan.plan.check.fault import Finding, clock, minutes
 from crewplan.plan.check.ground import Ground
 from crewplan.plan.record import Event, Place, PlanRecord
 from crewplan.rules import Rules
 from crewplan.rules.units import seconds
-
-__all__ = ["Setting", "by_block", "joints_of", "key_of"]
 
 
 class Setting:
