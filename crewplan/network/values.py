@@ -77,8 +77,3 @@ class Network:
     """Makes the network of any other blocks. None for a task list."""
     blocking: "Blocking | None" = field(default=None, repr=False)
     """None for a task list, and for bare trips."""
-
-    @property
-    def travel(self) -> NDArray[np.int32]:
-        """A driver's times outside every period of the day that has its own."""
-        return self.rides.seconds[0]

@@ -165,7 +165,7 @@ class BlockMaker:
 def named(blocks: Sequence[Block], day: ServiceDay, earlier: Mapping[str, Sequence[int]]) -> list[Block]:
     """With their ids, the published ones first. `earlier` has the trips of earlier blocks, whose ids are passed on."""
     ids = day.trips.block_id.tolist()
-    taken = {*ids, *day.feed_block_ids, *earlier}
+    taken = {*ids, *day.feed_block_ids}
     published: dict[str, Block] = {}
     for block in sorted((block for block in blocks if not block.built), key=lambda block: block.trips):
         own = next(ids[trip] for trip in block.trips if ids[trip])
@@ -177,7 +177,7 @@ def named(blocks: Sequence[Block], day: ServiceDay, earlier: Mapping[str, Sequen
     inherited = EarlierBlocks(earlier).ids(
         [block.trips for block in built], {*published, *foreign & day.feed_block_ids}
     )
-    fresh = unused_ids("B", 1, taken)
+    fresh = unused_ids("B", 1, taken | set(earlier))
     return [*published.values(), *(replace(block, id=inherited.get(i) or next(fresh)) for i, block in enumerate(built))]
 
 

@@ -128,3 +128,7 @@ def test_a_saved_block_keeps_its_garage_and_a_return_that_no_rule_asks_for(build
     history = block_histories(record_of(before, feed.day(tmp_path), Rules()))
     assert layout.network(layout.blocking({"N": [0, 1]}, [0, 1], history)).legs == before.legs
     assert layout.network(layout.blocking({"N": [0, 1]})).legs != before.legs
+
+
+def test_the_parts_of_a_split_published_block_keep_their_ids_too(tmp_path):
+    assert replanned(crossing(*"PPPP"), tmp_path, {"P": "X1", "P-2": "Y1"}).keys() == {"P", "P-2"}
