@@ -31,7 +31,10 @@ def repeated(record: PlanRecord, copies: int) -> PlanRecord:
         for duty in record.duties
         for copy in range(copies)
     )
-    totals = summary_totals(duties, record.rules) | {"trips": copies * record.summary.trips, "duties_lower_bound": 0}
+    totals = summary_totals(duties, record.rules, record.places) | {
+        "trips": copies * record.summary.trips,
+        "duties_lower_bound": 0,
+    }
     return record.model_copy(update={"duties": duties, "summary": record.summary.model_copy(update=totals)})
 
 
