@@ -84,7 +84,7 @@ def check(
 def _is_roster(start: object) -> bool:
     if isinstance(start, Path):
         return start.name == "roster.json" or any(start.glob("roster.json"))
-    return type(start).__name__ == "Roster"
+    return hasattr(start, "plans")
 
 
 def _check_plan(

@@ -24,7 +24,7 @@ from crewplan.plan.sources import read_sources
 from crewplan.runs.editing import moves
 from crewplan.runs.editing.desk import Desk
 from crewplan.runs.editing.pieces import Offer, Piece, pieces_of
-from crewplan.runs.judging import listed_faults, verified
+from crewplan.runs.judging import AUDIT, listed_faults, verified
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,7 +73,8 @@ class Plan:
             self._refuse_changes(name)
         with replacing(folder) as staging:
             write_plan(self.record, staging)
-            write_feed_copy(self.record, self._source, staging)
+            if self.record.run.method != AUDIT:  # Its blocks may be guesses, and its feed has supplements.
+                write_feed_copy(self.record, self._source, staging)
         return Path(folder)
 
     def _refuse_changes(self, name: str) -> None:

@@ -53,11 +53,12 @@ def choice_of(selection: Selection, rules: Rules) -> dict[str, Any]:
 
 def options_of(record: PlanRecord) -> dict[str, Any]:
     """The routes, depots and rules that the plan was made with, as `build` takes them."""
-    named = {entry.at for entry in record.rules.depots}
+    homes = [place for place in record.places if place.depot]
+    were_given = len(homes) > len(record.rules.depots) and all(each.topic != "depot" for each in record.assumptions)
     depots = [
         place.stop_ids[0] if place.stop_ids else place.id if place.lat is None else f"{place.lat},{place.lon}"
-        for place in record.places
-        if place.depot and not named and all(each.topic != "depot" for each in record.assumptions)
+        for place in homes
+        if were_given
     ]
     chosen = {name: getattr(record.source, name) for name in ("routes", "agencies", "route_types")}
     return chosen | {"depots": depots, "rules": record.rules}

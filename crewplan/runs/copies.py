@@ -17,6 +17,7 @@ _SAVING_SECONDS = 60
 _RESULTS = ("duties.csv", "events.csv", "runs.csv", "roster.csv", "*.xlsx", "report.html", "tods/*.txt")
 _WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
+Parsers = dict[str, Callable[[str], Any]]
 Rows = Iterable[Sequence[Any]]
 
 
@@ -54,12 +55,12 @@ def _holds(file: Path, agrees: Callable[[Path], bool]) -> bool:
 
 def _comparisons(record: PlanRecord) -> Iterator[tuple[str, Callable[[Path], bool]]]:
     events = [(duty.id, event) for duty in record.duties for event in duty.events]
-    columns = {"duty": str, "start": to_time, "end": to_time, "block": str, "trip_id": str}
+    columns: Parsers = {"duty": str, "start": to_time, "end": to_time, "block": str, "trip_id": str}
     rows = [(duty, e.start, e.end, e.block or "", e.trip_id or "") for duty, e in events]
     yield "plan.xlsx", lambda file: _same(file, columns, rows)
     with_kinds = [(*row, event.kind) for row, (_, event) in zip(rows, events, strict=True)]
     yield "events.csv", lambda file: _same(file, columns | {"kind": str}, with_kinds)
-    heads = {"duty": str, "type": str, "start": to_time, "end": to_time, "paid_minutes": to_number}
+    heads: Parsers = {"duty": str, "type": str, "start": to_time, "end": to_time, "paid_minutes": to_number}
     yield "duties.csv", lambda file: _same(file, heads, map(_duty_row, record.duties))
     yield "tods/run_events.txt", lambda file: _same_runs(file, record.duties)
 
@@ -69,13 +70,13 @@ def _duty_row(duty: Duty) -> tuple[Any, ...]:
     return duty.id, duty.type or "", *ends, float(f"{duty.pay.paid:.2f}") if duty.pay else ""
 
 
-def _read(file: Path, columns: Mapping[str, Callable[[str], Any]]) -> list[tuple[Any, ...]]:
+def _read(file: Path, columns: Parsers) -> list[tuple[Any, ...]]:
     table = read_table(file, list(columns), (), sheet="Events")
     cells = ([cell and parse(unguarded(cell)) for cell in table[name]] for name, parse in columns.items())
     return list(zip(*cells, strict=True))
 
 
-def _same(file: Path, columns: Mapping[str, Callable[[str], Any]], rows: Rows) -> bool:
+def _same(file: Path, columns: Parsers, rows: Rows) -> bool:
     return sorted(map(repr, _read(file, columns))) == sorted(repr(tuple(row)) for row in rows)
 
 

@@ -35,7 +35,7 @@ def match_trips(stated: Iterable[StatedTrip], today: Today) -> dict[StatedTrip, 
     """Those that no longer run are left out."""
     departures, matcher = list(_departures(stated)), _Matcher(today)
     rows = matcher.rows([departure.whole for departure in departures])
-    matches = {}
+    matches: dict[StatedTrip, Match] = {}
     for at, row in rows.items():
         whole, trip = departures[at].whole, today.trips[row]
         is_part = whole.joins or (not whole.route and _lies_within(whole, trip.start, trip.end))

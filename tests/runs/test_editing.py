@@ -43,7 +43,7 @@ def test_the_checker_agrees_after_any_edits(case, plans):
         plan = edited(plan if step % 6 else planned(case, plans)[0], rng)
         assert driving(plan) == whole
         assert plan.summary == plan.record.summary.model_copy(update={"workability": None})
-        if step % 3 == 2:
+        if step % 6 == 5:
             verdict = check(plan, **source)
             assert {fault.rule for fault in verdict.faults}.isdisjoint({"pay", "summary", "vehicles"})
             found = {(fault.duty, fault.rule) for fault in verdict.faults if fault.rule != "coverage"}

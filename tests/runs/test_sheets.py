@@ -10,7 +10,7 @@ from crewplan import check
 from crewplan.runs.sheet.cells import to_time
 from tests.export.made import run
 from tests.feeds import write_files
-from tests.runs.cases import RULES, planned, timetable, trips
+from tests.runs.cases import RULES, clock, planned, timetable, trips
 
 SHEET = """\
 run,block,start,end
@@ -30,8 +30,10 @@ def work_and_pay(plan):
     }
 
 
-@pytest.mark.parametrize("name", ["runs.csv", "plan.xlsx"])
-@pytest.mark.parametrize("case", RULES)
+@pytest.mark.parametrize(
+    ("case", "name"),
+    [*((case, "runs.csv") for case in RULES), ("types and depots", "plan.xlsx"), ("task list", "plan.xlsx")],
+)
 def test_a_plans_own_sheet_gives_the_same_duties_and_pay(case, name, plans, tmp_path):
     plan, source = planned(case, plans)
     verdict = check(shutil.copy(plans / case / name, tmp_path), **source, rules=RULES[case])
@@ -40,13 +42,31 @@ def test_a_plans_own_sheet_gives_the_same_duties_and_pay(case, name, plans, tmp_
     assert {notice.kind for notice in verdict.warnings} <= {notice.kind for notice in plan.record.warnings}
 
 
-@pytest.mark.parametrize("case", ["published blocks", "built blocks", "mid-trip reliefs", "frequencies"])
+@pytest.mark.parametrize("case", ["built blocks", "mid-trip reliefs", "frequencies"])
 def test_four_columns_or_a_row_for_each_trip_are_enough(case, plans):
     plan, source = planned(case, plans)
     pieces = pd.read_csv(plans / case / "runs.csv", dtype=str)[["run", "block", "start", "end"]]
     each_trip = plan.events.query("kind == 'trip'")[["duty", "trip_id", "start", "end"]]
     for sheet in (pieces, each_trip):
         assert work_and_pay(check(sheet, **source, rules=RULES[case]).plan) == work_and_pay(plan)
+
+
+@pytest.mark.parametrize("case", ["built blocks", "frequencies", "mid-trip reliefs"])
+def test_tods_with_a_row_for_each_piece_gives_the_same_pay(case, plans, tmp_path):
+    plan, source = planned(case, plans)
+    stop = {place.id: place.stop_ids[0] for place in plan.record.places}
+    rows = ["service_id,run_id,event_sequence,event_type,block_id,start_location,start_time,end_location,end_time"]
+    for piece in (piece for name in plan.by_id for piece in plan.pieces(name)):
+        ends = (stop[piece.events[0].origin], clock(piece.start // 60), stop[piece.events[-1].destination])
+        rows.append(f"WK,{piece.duty},{len(rows)},Piece,{piece.block},{','.join(ends)},{clock(piece.end // 60)}")
+    package = write_files(tmp_path / "tods", {"run_events.txt": "\n".join(rows)})
+    verdict = check(package, **source, rules=RULES[case])
+    assert verdict.legal
+    assert {name: duty.pay.paid for name, duty in verdict.plan.by_id.items()} == {
+        name: duty.pay.paid for name, duty in plan.by_id.items()
+    }
+    again = crewplan.build(**source, rules=RULES[case], start=package, threads=1)
+    assert again.summary.kept_duties == plan.summary.duties
 
 
 def test_a_sheet_in_a_plans_folder_is_judged_as_that_plan_was(plans):

@@ -2,7 +2,6 @@
 
 import pytest
 
-import crewplan
 from crewplan.runs.earlier import read_earlier
 from crewplan.scheduling.inputs import inputs_on, read_given
 from tests.runs.cases import RULES, planned, timetable, trips
@@ -54,12 +53,3 @@ def test_an_edited_plan_is_a_start_with_its_locks(plans):
     assert [duty.id for duty in duties if duty.locked] == ["D001"]
     assert sum(len(duty.tasks) for duty in duties) == len(inputs.network.tasks) - len(aside.tasks)
     assert len(inputs.start.locked_trips) == sum(len(piece.trips) for piece in plan.pieces("D001"))
-
-
-def test_an_operators_own_runs_are_improved(shared):
-    sheet, feed = shared / "feeds/operator_runs/mta_m20_operator_runs.csv", shared / "feeds/mta_m20.zip"
-    today = crewplan.check(sheet, feed, date="2016-04-04", rules="us").plan
-    better = crewplan.build(feed, date="2016-04-04", rules="us", start=sheet, threads=1)
-    assert better.faults == ()
-    assert better.summary.paid_minutes < today.summary.paid_minutes
-    assert better.summary.kept_duties

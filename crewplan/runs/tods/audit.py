@@ -8,6 +8,7 @@ from dataclasses import replace
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Assumption, Notices
 from crewplan.ingest import ServiceDay, Timetable, TravelTable, service_day
+from crewplan.network import network_from_day
 from crewplan.plan.check import Fault, under_rules
 from crewplan.plan.check.ground import Ground
 from crewplan.plan.record import Duty, Place, PlanRecord, Run, Selection, Summary
@@ -47,7 +48,8 @@ def audit_runs(
     day = service_day(public, date, **choice_of(choice, rules), notices=notices)
     steps = _steps_on(package, feed, date)
     places = Places(package, day, rules, depots, notices)
-    runs = _stated_runs(steps, feed, day, rules, places, notices)
+    trips = TripFinder(day, _built_blocks(steps, day, rules, depots, travel))
+    runs = _stated_runs(steps, trips, feed, day, rules, places, notices)
     if not runs:
         raise InputError(f"no run of {date} works a trip of this feed's chosen routes", package.file)
     assumptions += places.settle_depots(runs)
@@ -97,10 +99,31 @@ def _steps_on(package: Package, feed: Timetable, date: dt.date) -> dict[str, lis
     return {run if uses[run] == 1 else f"{run} ({service})": steps for (run, service), steps in runs.items()}
 
 
+def _built_blocks(
+    steps: dict[str, list[Step]], day: ServiceDay, rules: Rules, depots: Sequence[str], travel: TravelTable | None
+) -> dict[int, str]:
+    """A package of pieces may name the blocks that `build` makes, if its times are those of their work."""
+    rows = [step for run in steps.values() for step in run]
+    unknown = [step for step in rows if step.block and step.block not in day.feed_block_ids]
+    if not unknown or any(step.trip for step in rows):
+        return {}
+    network = network_from_day(day, rules, depots=depots, travel=travel)
+    legs = [(block, leg) for block, own in zip(network.tasks["block"], network.legs, strict=True) for leg in own]
+    joints = {(block, time) for block, leg in legs for time in (leg.start, leg.end)}
+    named = {step.block for step in unknown if {(step.block, step.start), (step.block, step.end)} & joints}
+    return {leg.trip: block for block, leg in legs if leg.trip is not None and block in named}
+
+
 def _stated_runs(
-    steps: dict[str, list[Step]], feed: Timetable, day: ServiceDay, rules: Rules, places: Places, notices: Notices
+    steps: dict[str, list[Step]],
+    trips: TripFinder,
+    feed: Timetable,
+    day: ServiceDay,
+    rules: Rules,
+    places: Places,
+    notices: Notices,
 ) -> Runs:
-    trips, running = TripFinder(day), feed.trips[feed.running(day.date)]
+    running = feed.trips[feed.running(day.date)]
     blocks = dict(zip(running["trip_id"], running["block_id"], strict=True))
     elsewhere = {trip for trip in blocks if trip not in trips}
     foreign = elsewhere & {*running["trip_id"][running["problem"] == ""]} if day.other_trips else set()

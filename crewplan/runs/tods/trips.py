@@ -1,7 +1,7 @@
 """Which part of which departure a run's event works."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from crewplan.ingest.values import ServiceDay
@@ -13,16 +13,16 @@ TOLERANCE = 10 * 60
 
 
 class TripFinder:
-    def __init__(self, day: ServiceDay) -> None:
+    def __init__(self, day: ServiceDay, built: Mapping[int, str]) -> None:
+        """`built` are the blocks of rows of `day.trips` that the feed puts in none."""
         self._trips = {row["trip_id"]: row for row in day.trips.drop_duplicates("trip_id").to_dict("records")}
         self._departures = set(rows_of(day.trips, "trip_id", "start"))
         self._calls: dict[str, list[Call]] = defaultdict(list)
         self._timed: set[tuple[str, int]] = set()
         self._frequent_at: dict[str, list[tuple[str, int]]] = defaultdict(list)
         self._blocks: dict[str, list[dict[str, Any]]] = defaultdict(list)
-        for row in self._trips.values():
-            if row["block_id"] and not row["by_frequency"]:
-                self._blocks[row["block_id"]].append(row)
+        for number, row in enumerate(day.trips.to_dict("records")):
+            self._blocks[built.get(number, row["block_id"])].append(row)
         self._taken: set[tuple[str, int, int]] = set()
         columns = ("trip_id", "timepoint", "stop_id", "stop_sequence", "arrival", "departure")
         for trip, timepoint, *call in rows_of(day.calls, *columns):
@@ -55,8 +55,8 @@ class TripFinder:
             trip, start, end = row["trip_id"], row["start"], row["end"]
             if not ((piece.start < end and start < piece.end) or piece.start <= start <= end <= piece.end):
                 continue
-            joins = start < piece.start and self._passes(trip, piece.origin, piece.start)
-            leaves = piece.end < end and self._passes(trip, piece.destination, piece.end)
+            joins = start < piece.start and self._passes(row, piece.origin, piece.start)
+            leaves = piece.end < end and self._passes(row, piece.destination, piece.end)
             is_whole = (joins or piece.start <= start + TOLERANCE) and (leaves or end - TOLERANCE <= piece.end)
             if is_whole and (joins or leaves or piece.start <= (start + end) / 2 <= piece.end):
                 yield piece._replace(
@@ -69,8 +69,8 @@ class TripFinder:
                     leaves_mid_trip=leaves,
                 )
 
-    def _passes(self, trip: str, stop: str, time: int) -> bool:
-        start = self._trips[trip]["start"]
+    def _passes(self, row: dict[str, Any], stop: str, time: int) -> bool:
+        trip, start = row["trip_id"], row["start"]
         return any(c.stop == stop and abs(start + c.arrival - time) <= TOLERANCE for c in self._calls[trip][1:-1])
 
     def _ends(self, step: Step) -> tuple[int, int]:
