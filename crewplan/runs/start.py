@@ -74,12 +74,8 @@ class Start:
 
     @property
     def locked_trips(self) -> set[int]:
-        """Today's rows of the trips of the locked runs."""
-        return self.trips_of({run.id for run in self._runs if run.locked})
-
-    def trips_of(self, ids: set[str]) -> set[int]:
-        """Today's rows of the trips that these runs are known to drive before there is a network."""
-        work = {item for run in self._runs if run.id in ids for item in run.work}
+        """Today's rows of the trips that the locked runs are known to drive before there is a network."""
+        work = {item for run in self._runs if run.locked for item in run.work}
         lines = {item.line for item in work} - {None}
         return {match.row for trip, match in self._matches.items() if trip in work or trip.line in lines}
 
