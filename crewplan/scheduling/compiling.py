@@ -26,8 +26,8 @@ from crewplan.scheduling.priced_source import PricedSource
 from crewplan.scheduling.problems import first_solution, typical_cost
 from crewplan.scheduling.tidying import with_fewer_changes
 
-# These reach every kernel: all tables of completion bounds, and the survey of pieces.
-_RULES = {"duty": {"split_gap": 60, "max_driving": 300, "min_piece": 30}, "pay": {"guarantee": 240}}
+# Splits under a guarantee need every table of completion bounds.
+_RULES = {"duty": {"split_gap": 60, "max_driving": 300}, "pay": {"guarantee": 240}}
 
 
 @cache

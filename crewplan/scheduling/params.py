@@ -28,7 +28,7 @@ class ReplanningParams(Params):
             "patience": {"first": 40, "first_timed": 40},
             "diving": {"repeats_for_cost": 8},
             "bounds": {"count_attempts": 0, "attempts": 4},
-            "closing": {"max_rows": 300},
+            "closing": {"max_rows": 300, "max_columns": 5000},
         }
     )
     """For a change price above 0."""
@@ -36,7 +36,7 @@ class ReplanningParams(Params):
     """If that leaves more new duties than this..."""
     further: SearchParams = SearchParams.model_validate(
         {
-            "phases": {name: name in ("bounds", "lns", "closing") for name in Phases.model_fields},
+            "phases": {name: name in ("bounds", "lns") for name in Phases.model_fields},
             "time_shares": {"bounds": 0.3},
             "patience": {"first": 1000, "first_timed": 4000},
             "bounds": {"count_attempts": 0},
@@ -44,7 +44,11 @@ class ReplanningParams(Params):
     )
     """...the search goes on with these."""
     free_bounds: SearchParams = SearchParams.model_validate(
-        {"bounds": {"attempts": 12, "cost_attempts": (12, 2)}, "time_shares": {"lp": 0.3, "count_bound": 0.6}}
+        {
+            "bounds": {"attempts": 12, "cost_attempts": (12, 2)},
+            "time_shares": {"lp": 0.3, "count_bound": 0.6},
+            "closing": {"max_columns": 5000},
+        }
     )
     """For the bounds on every legal plan."""
 

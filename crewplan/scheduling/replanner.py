@@ -1,6 +1,6 @@
 """Plans from a start: locked duties stay, and each other duty that changes has to earn the change price."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from crewplan.optimize.colgen.repricing import RepricedSource
 from crewplan.optimize.colgen.search import Search
 from crewplan.optimize.colgen.source import ColumnSource, ListedSource
 from crewplan.optimize.columns import Flags, Floats
+from crewplan.runs.start import EarlierDuty
 from crewplan.scheduling.inputs import Inputs
 from crewplan.scheduling.params import PlannerParams
 from crewplan.scheduling.planner import Incumbent, Planner
@@ -34,12 +35,13 @@ class Replanner(Planner):
         report: Callable[[str, Incumbent], None],
         params: PlannerParams | None = None,
         duty_price: float | None = None,
+        earlier: Sequence[EarlierDuty] | None = None,
     ) -> None:
-        """`duty_price` replaces an average duty's cost, so that plans on different blocks can be compared."""
+        """For plans on other blocks, `duty_price` replaces an average duty's cost, and `earlier` the start's duties."""
         super().__init__(inputs.network, inputs.rules, report, params)
         self.change_price, self.duty_price = change_price, duty_price or 0.0
         self._prices_duties = duty_price is None and change_price > 0 and self.rules.objective == "duties"
-        self.start = StartColumns(inputs, self._priced_source(self.work), self.hopeless)
+        self.start = StartColumns(inputs, self._priced_source(self.work), self.hopeless, earlier)
         self._locks = [duty for duty in self.start.locked if len(self.start.as_stated[duty])]
         self._open = ~self.hopeless & ~self.start.disjoint(self._locks)[1]
         self._free: Search | None = None

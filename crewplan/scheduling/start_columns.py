@@ -31,11 +31,14 @@ ASSIGNMENT_EFFORT = 1.0
 class StartColumns:
     """Duties are known by their position in `earlier`."""
 
-    def __init__(self, inputs: Inputs, source: PricedSource, hopeless: Flags) -> None:
+    def __init__(
+        self, inputs: Inputs, source: PricedSource, hopeless: Flags, earlier: Sequence[EarlierDuty] | None = None
+    ) -> None:
         self.inputs, self.network, self.source, self.work = inputs, inputs.network, source, source.work
         assert inputs.start is not None
-        self.name, self.earlier, self.hopeless = inputs.start.name, inputs.start.duties(self.network), hopeless
-        self.sides, earlier = side_constraints(self.work, self.network, inputs.rules), self.earlier
+        self.name, self.hopeless = inputs.start.name, hopeless
+        self.earlier = earlier = inputs.start.duties(self.network) if earlier is None else earlier
+        self.sides = side_constraints(self.work, self.network, inputs.rules)
         self.locked = [duty for duty in range(len(earlier)) if earlier[duty].locked]
         self.drivers: list[list[int]] = [[] for _ in self.network.legs]
         """By task."""
