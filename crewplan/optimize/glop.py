@@ -53,7 +53,7 @@ def solve_whole(
     columns: Columns, lower: Floats, upper: Floats, deadline: Deadline, settings: Sequence[str] = SETTINGS
 ) -> Relaxation | None:
     """Hand every column to GLOP at once, with each of the `settings` until one works."""
-    return _solve(columns.matrix, columns.costs, lower, upper, deadline, settings)
+    return solve_matrix(columns.matrix, columns.costs, lower, upper, deadline, settings)
 
 
 def solve_cover_near(columns: Columns, duals: Floats, deadline: Deadline) -> Relaxation | None:
@@ -66,13 +66,19 @@ def solve_cover_near(columns: Columns, duals: Floats, deadline: Deadline) -> Rel
     with_surplus = sparse.hstack((columns.matrix, -sparse.eye_array(columns.row_count)))
     costs, ones = np.concatenate((columns.reduced_costs(start), start)), np.ones(columns.row_count)
     from_zero = f"{SETTINGS[0]} use_preprocessing: false initial_basis: NONE"
-    solved = _solve(with_surplus, costs, ones, ones, deadline, (from_zero, *SETTINGS))
+    solved = solve_matrix(with_surplus, costs, ones, ones, deadline, (from_zero, *SETTINGS))
     return solved and Relaxation(solved.value + start.sum(), solved.primal[: len(columns)], solved.duals + start)
 
 
-def _solve(
-    matrix: sparse.sparray, costs: Floats, lower: Floats, upper: Floats, deadline: Deadline, settings: Sequence[str]
+def solve_matrix(
+    matrix: sparse.sparray,
+    costs: Floats,
+    lower: Floats,
+    upper: Floats,
+    deadline: Deadline,
+    settings: Sequence[str] = SETTINGS,
 ) -> Relaxation | None:
+    """Like `solve_whole`, for any coefficients."""
     scale = float(np.abs(costs).max(initial=0)) or 1.0
     scale = 1.0 if 1e-2 <= scale <= 1e6 else scale / 1e3
     by_row = sparse.csr_matrix(matrix)
