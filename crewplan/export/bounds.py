@@ -27,21 +27,20 @@ def bound_figure(record: PlanRecord) -> Figure:
 
 def bound_sentence(record: PlanRecord) -> str:
     duties, bound, cost = record.summary.duties, record.summary.duties_lower_bound, bound_figure(record)
+    fewest = counted(bound, "duty", "duties")
     if record.rules.objective == "pay" and cost is not UNPROVEN:
         least = f"{cost.value} {cost_unit(record)}"
-        return (
-            f"{least}: no legal plan {_scope(record)} costs less, or has fewer than {counted(bound, 'duty', 'duties')}"
-        )
+        return f"{least}: no legal plan {_scope(record)} costs less, or has fewer than {fewest}"
     if bound <= 0:
         return ""
     if record.summary.unmet_limits:
-        return f"{bound:,} duties, for a plan that keeps all limits"
+        return f"{fewest}, for a plan that keeps all limits"
     if duties == bound:
-        return f"{bound:,} duties: no legal plan {_scope(record)} has fewer"
+        return f"{fewest}: no legal plan {_scope(record)} has fewer"
     if record.rules.objective == "pay":
-        return f"{bound:,} duties, but the aim is the least cost"
+        return f"{fewest}, but the aim is the least cost"
     above = f"at most {duties - bound:,} ({duties / bound - 1:.1%}) above the best{_blockings(record)}"
-    return f"{bound:,} duties: this plan is {above}" + " of all legal plans, whatever they keep" * bool(record.replan)
+    return f"{fewest}: this plan is {above}" + " of all legal plans, whatever they keep" * bool(record.replan)
 
 
 def cost_proof(record: PlanRecord) -> str:

@@ -48,9 +48,9 @@ class Distances:
     def assumptions(self) -> tuple[Assumption, ...]:
         if not self.estimated:
             return ()
-        which = "all" if len(self.estimated) == len(self._calls) else f"{len(self.estimated):,}"
+        which = "all" if len(self.estimated) == len(self._calls) else f"{len(self.estimated):,} of the"
         text = (
-            f"The kilometres of {which} of the trips are estimated, as {WINDING} times the straight lines "
+            f"The kilometres of {which} trips are estimated, as {WINDING} times the straight lines "
             "from stop to stop: no shape that fits them could be read."
         )
         return (Assumption(topic="kilometres", text=text, option="shapes.txt in the feed"),)
