@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from crewplan.ingest.values import TaskList
 from crewplan.plan.check.duty import Examination, examine_duty
 from crewplan.plan.check.fault import Finding
 from crewplan.plan.check.setting import Setting
@@ -39,12 +38,12 @@ def _keep_their_driver(run: list[Event], setting: Setting) -> bool:
 
 def _is_stranded(examined: Examination, setting: Setting) -> bool:
     """No depot that may work the task has a travel time to it and back."""
-    if not isinstance(setting.source, TaskList) or not (drives := examined.shape.drives):
+    if not (drives := examined.shape.drives):
         return False
-    ground, duty = setting.ground, setting.rules.duty
+    ground, duty, first, last = setting.ground, setting.rules.duty, drives[0], drives[-1]
     return not any(
-        (duty.sign_on_away is not None or ground.driver_time(depot, drives[0].origin) is not None)
-        and (duty.sign_off_away is not None or ground.driver_time(drives[-1].destination, depot) is not None)
+        (duty.sign_on_away is not None or ground.driver_time(depot, first.origin, first.start) is not None)
+        and (duty.sign_off_away is not None or ground.driver_time(last.destination, depot, last.end) is not None)
         and all(ground.may_work(depot, route) for route in examined.routes())
         for depot in ground.depots
     )
