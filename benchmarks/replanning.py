@@ -84,9 +84,9 @@ def main() -> None:
         for ids in ("same", "new"):
             changed = edited(feed, before, options.seed, ids == "new", folder / f"{ids}.zip")
             after, seconds, cpu = build(changed, folder / ids, "--from", start, "--date", before.date, *threads)
-            assert after.replan and after.summary.kept_duties is not None
+            assert after.replan is not None
             summary, stability = after.summary, (after.replan.stability_cost or 0) / after.summary.cost
-            counts = before.summary.duties, summary.duties, before.summary.duties - summary.kept_duties
+            counts = before.summary.duties, summary.duties, before.summary.duties - (summary.kept_duties or 0)
             row = name, ids, *counts, summary.duties_lower_bound, f"{stability:.1%}", f"{seconds:.1f}", f"{cpu:.1f}"
             print(f"| {' | '.join(map(str, row))} |", flush=True)
 

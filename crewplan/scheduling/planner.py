@@ -158,10 +158,15 @@ class Planner:
 
     def _incumbent(self) -> Incumbent:
         pools, count_bound, cost = [], int(self.hopeless.sum()), 0.0
-        for part, search in self._searches:
+        gaps = [search.count - search.count_bound for _, search in self._searches]
+        for (part, search), gap in zip(self._searches, gaps, strict=True):
+            # A plan of no more duties may spend in this part what it saves in the others.
+            spare = max(sum(gaps) - gap, 0) if search.problem.count_first else 0
             pools.append(search.incumbent.renamed(part.rows))
             count_bound += search.count_bound
-            cost += max(search.cost_bound(), 0.0 if search.uncovered else least_cost(part.work, search.count_bound))
+            cost += max(
+                search.cost_bound(spare), 0.0 if search.uncovered else least_cost(part.work, search.count_bound)
+            )
         duties = Pool.of(pools)
         count = len(duties) + len(self.work.heads) - len(duties.rows)
         searches = [search for _, search in self._searches]

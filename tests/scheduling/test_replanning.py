@@ -99,6 +99,11 @@ def test_an_unchanged_feed_keeps_every_duty_of_an_optimal_plan(earlier, price):
     assert (replan.faults, replan.start_cost, replan.stability_cost) == ((), earlier.summary.cost, 0)
 
 
+def test_a_legal_start_comes_back_whole_however_short_the_time_limit(earlier):
+    plan = crewplan.build(DEMO, start=earlier, time_limit=0.001, **SMALL)
+    assert plan.record.duties == earlier.record.duties
+
+
 HOURS = task_list(*(f"T{hour} B {hour}:00 {hour}:50 depot depot" for hour in (6, 7, 8, 14, 15, 16)))
 MORNING, AFTERNOON = ["T6", "T7", "T8"], ["T14", "T15", "T16"]
 
@@ -142,14 +147,15 @@ def test_a_duty_that_no_rule_allows_is_kept_with_its_breach():
     assert (plan.summary.kept_duties, plan.record.replan.optimal) == (2, True)
 
 
-def test_a_duty_is_kept_whoever_drives_the_long_pull_out(tmp_path):
-    feed = TinyFeed().stop("G", lat=51.0, lon=0.0).stop("A", lat=51.9, lon=0.0).stop("B", lat=51.91, lon=0.0)
-    feed = feed.trip("out", "A 09:00, B 10:30, A 12:00", block="1").write(tmp_path / "feed.zip")
-    options = {"depots": ["G"], "rules": {"duty": {"max_spread": 700}}}
-    first = crewplan.build(feed, **options)
-    again = crewplan.build(feed, start=first, **options)
-    assert again.record.duties == first.record.duties
-    assert again.record.replan.optimal
+def test_a_duty_that_takes_on_a_long_pull_out_is_still_kept(tmp_path):
+    # Run 1 only pulls out. Saving it earns one change price, but not two.
+    feed = TinyFeed().stop("G", lat=51.0, lon=0.0).stop("A", lat=51.5, lon=0.0).stop("B", lat=51.51, lon=0.0)
+    feed = feed.trip("T1", "A 09:00, B 10:30, A 12:00", block="X").trip("T2", "A 12:05, B 13:30, A 15:00", block="X")
+    rows = [("1", "X", "06:51", "08:30"), ("2", "X", "09:00", "12:00"), ("3", "X", "12:05", "17:09")]
+    start = pd.DataFrame(rows, columns=["run", "block", "start", "end"])
+    plan = crewplan.build(feed.write(tmp_path / "feed.zip"), depots=["G"], start=start, change_price=400)
+    assert [run.fate for run in plan.record.replan.runs] == ["dropped", "kept", "kept"]
+    assert plan.record.replan.optimal
 
 
 @pytest.mark.parametrize(

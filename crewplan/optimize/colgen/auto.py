@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.count_minimisation import minimise_count
 from crewplan.optimize.colgen.diving import repeated_dives
@@ -111,7 +113,29 @@ def _improve(search: Search, context: SearchContext) -> None:
     if not search.count_proven:
         _save_columns(search, context, patience)
         search.run("bounds", _turn_to_cost, context.for_share(shares.late_cost_bound))
+    search.run("capped_cost_bound", _bound_capped_cost, context.for_share(shares.capped_cost_bound))
     search.run("lns", search_neighbourhoods, context, params.patience.second)
+
+
+def _bound_capped_cost(search: Search, context: SearchContext) -> None:
+    """A bound from count and cost together loses a column's value for each that the incumbent has beyond the LP's.
+
+    With the count as a side constraint it loses none. This has random numbers of its own, and changes no solution.
+    """
+    root, params, cost = search.root, search.params.bounds, float(search.incumbent.costs.sum())
+    if root.objective.weight == 0 or search.uncovered or search.violation:
+        return
+    loss = (search.count - root.primal.sum()) * root.objective.per_column / root.objective.weight
+    if min(loss, cost - search.cost_bound()) <= params.capping_gap * cost:
+        return
+    problem = replace(search.problem.capped(search.count), count_first=False)
+    capped = Search(problem, search.incumbent, search.count_bound, search.sizes, lambda _: None, search.params)
+    capped.root.add(root.pool)
+    context = replace(context, random=np.random.default_rng(0))
+    capped.generate(context.for_share(search.params.time_shares.bound_lp), search.params.lp)
+    capped.bound_cost(context, params.capped_attempts)
+    search.capped_cost_bound = capped.cost_bound()
+    search.report("bounding")
 
 
 def _dive_repeatedly(search: Search, context: SearchContext, repeats: int) -> None:

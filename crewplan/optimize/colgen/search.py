@@ -46,6 +46,8 @@ class Search:
         """Every solution leaves uncovered the rows that the incumbent does."""
         self.count_duals: DualBound | None = None
         self.cost_duals: DualBound | None = None
+        self.capped_cost_bound = 0.0
+        """From an LP of the cost alone, with no more columns than the incumbent once had."""
         self.trace: list[PhaseTrace] = []
 
     @property
@@ -86,12 +88,16 @@ class Search:
         """Of so many rounds of generation, on the whole problem or on a large neighbourhood."""
         return rounds * min(self.row_count + self.params.overhead_rows, self.params.patience.max_round_rows)
 
-    def cost_bound(self) -> float:
-        """A lower bound on the cost of the solutions that rank no worse than the incumbent."""
-        cost = float(self.incumbent.costs.sum())
-        if self.optimal:
-            return cost
-        return 0.0 if self.cost_duals is None else min(self.cost_duals.least_cost(self.most_columns), cost)
+    def cost_bound(self, spare_columns: int = 0) -> float:
+        """A lower bound on the cost of the solutions that rank no worse than the incumbent.
+
+        Where the count ranks first, `spare_columns` extends it to those with so many more.
+        """
+        cost, duals = float(self.incumbent.costs.sum()), self.cost_duals
+        bound = 0.0 if duals is None else duals.least_cost(self.most_columns + spare_columns)
+        if not spare_columns:
+            bound = cost if self.optimal else max(bound, self.capped_cost_bound)
+        return min(bound, cost)
 
     def run(self, phase: str, step: Callable[..., None], *arguments: object) -> None:
         """Call `step(self, *arguments)` and trace what it gains, unless the phase is switched off."""

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from crewplan.common.deadline import Deadline
+from crewplan.optimize.colgen.auto import run_auto
 from crewplan.optimize.colgen.bounding import DualBound
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.count_minimisation import minimise_count
@@ -204,3 +205,15 @@ def test_a_dive_ends_within_a_side_constraint_that_the_lp_meets_exactly(seed):
     converge(search.root, context, FULLY)
     search.dive(context, DIVE)
     assert search.problem.rank(search.incumbent).violation == 0
+
+
+@pytest.mark.parametrize("capping", [True, False])
+def test_a_cap_on_the_count_keeps_the_cost_bound_close_where_the_lp_has_fewer_columns(capping):
+    # The LP takes 1.5 columns and a partition 2. Each row costs 1 in any column.
+    off = dict.fromkeys(("tiny", "early_closing", "closing"), False)
+    search = search_in(pool_of(ODD_CYCLE, [len(column) for column in ODD_CYCLE]), Pool.empty())
+    search.params = SearchParams(phases=off | {"capped_cost_bound": capping}, patience={"first": 5, "second": 5})
+    run_auto([search], SearchContext(np.random.default_rng(0), Deadline()), search.params)
+    assert search.count == 2
+    assert search.cost_bound(spare_columns=1) < search.cost_bound() <= 3
+    assert (search.cost_bound() > 2.95) == capping

@@ -25,6 +25,7 @@ class Phases(Params):
     repeated_dives: bool = True
     flow_penalties: bool = True
     count_minimisation: bool = True
+    capped_cost_bound: bool = True
     lns: bool = True
     uncovered_proof: bool = True
     closing: bool = True
@@ -79,6 +80,7 @@ class TimeShares(Params):
     """Of `count_minimisation`, for the solutions to begin from."""
     late_cost_bound: PositiveShare = 0.3
     """After the phases that save columns."""
+    capped_cost_bound: PositiveShare = 0.35
 
 
 class Patience(Params):

@@ -151,6 +151,10 @@ class BoundParams(Params):
     """For the bound on the count, where cost ranks first."""
     cost_attempts: tuple[NonNegativeInt, NonNegativeInt] = (20, 5)
     """For the bound on the cost where the count ranks first, in a small problem and in a large one."""
+    capping_gap: Share = 0.01
+    """If the incumbent's columns beyond the LP's cost that bound more than this share, an LP with a cap follows..."""
+    capped_attempts: NonNegativeInt = 8
+    """...with so many exact pricings."""
     settled_error: NonNegativeFloat = 0.003
     """An LP with less cover error has no more to give to the bound on the count than its value."""
     usable_error: NonNegativeFloat = 0.01
