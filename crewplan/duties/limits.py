@@ -67,9 +67,13 @@ def without_looking_back(limits: Record) -> Record:
 def loosened(limits: Record) -> Record | None:
     """A copy without the rules that make labels hard to compare, or None if there are none such."""
     hard = limits.pattern_count, limits.meal_count, limits.rest_total_count, limits.one_sixth, limits.looks_back
-    if not any(hard) and min(limits.min_part, limits.max_stretch_driving) >= NO_LIMIT:
+    # A label that has done less can then not stand in for one that has done more.
+    has_floors = limits.min_platform or (limits.min_work and limits.has_gap_rules)
+    if not (any(hard) or has_floors) and min(limits.min_part, limits.max_stretch_driving) >= NO_LIMIT:
         return None
     copy = without_looking_back(limits)
+    if has_floors:
+        copy.min_platform = copy.min_work = copy.min_spread = 0
     copy.min_break = shortest_reset(limits)
     copy.min_part = copy.max_stretch_driving = copy.max_work_stretch = NO_LIMIT
     copy.pattern_count = copy.meal_count = copy.rest_total_count = copy.most_rest = 0

@@ -20,22 +20,27 @@ from tests.duties.cases import compiled, named
 from tests.oracle import random_case
 
 RULES = ("unpaid", "unpaid_margins", "splits", "split_rests", "meals", "pay", "costs", "max_work", "break_places")
+TERMS = ("pieces", "min_work", "platform", "split_length", "night", "bus_check", "attended", "cars", "slow_hours")
+MIXES = {
+    "breaks": lambda rng: {rng.choice(RULES[:3]), *rng.sample(RULES, 4)},
+    "splits": lambda rng: {"splits", "pay", rng.choice(RULES)},
+    "terms": lambda rng: {"pay", rng.choice(("paid_splits", "paid_splits", "unpaid")), *rng.sample(TERMS, 2)},
+}
 
 
-def pay_cases(seeds, split_pay=False):
+def pay_cases(seeds, mix):
     for seed in seeds:
         rng = random.Random(seed)
-        features = {"splits", "pay", rng.choice(RULES)} if split_pay else {rng.choice(RULES[:3]), *rng.sample(RULES, 4)}
-        case = random_case(rng, {"core", *features})
+        case = random_case(rng, {"core", *MIXES[mix](rng)})
         network, work = compiled(case)
         yield case, network, work, every_duty(work, network, case.rules, 100_000)
 
 
-@pytest.mark.parametrize("split_pay", [False, True])
+@pytest.mark.parametrize("mix", MIXES)
 @pytest.mark.parametrize("cells", [40, 600, 40_000])
-def test_no_duty_is_pruned_however_near_zero_its_reduced_cost(cells, split_pay):
+def test_no_duty_is_pruned_however_near_zero_its_reduced_cost(cells, mix):
     rng, used = np.random.default_rng(cells), 0
-    for case, _, work, listed in pay_cases(range(cells, cells + 60), split_pay):
+    for case, _, work, listed in pay_cases(range(cells, cells + 60), mix):
         prices = Prices(rng.uniform(0, 0.5, len(work.heads)), np.zeros(1), 1 / max(typical_cost(work), 1))
         variant, lines, duals = work.variants[0], work.timelines, work.task_duals(prices.duals)
         least = np.full(len(work.tasks), np.inf)
@@ -50,9 +55,10 @@ def test_no_duty_is_pruned_however_near_zero_its_reduced_cost(cells, split_pay):
     assert used > 200
 
 
-def test_looser_rules_allow_every_duty_at_no_higher_cost():
+@pytest.mark.parametrize("mix", ["breaks", "terms"])
+def test_looser_rules_allow_every_duty_at_no_higher_cost(mix):
     loosened = 0
-    for case, network, work, listed in pay_cases(range(60)):
+    for case, network, work, listed in pay_cases(range(60), mix):
         if relaxed := PricedSource(work, Reach.of(case.rules)).relaxed():
             costs = named(every_duty(relaxed.work, network, case.rules, 100_000), case, network, work)
             assert all(costs[duty] <= cost + 1e-9 for duty, cost in named(listed, case, network, work).items())

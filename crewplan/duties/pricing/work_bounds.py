@@ -65,10 +65,10 @@ def work_bounds(variant: Variant, lines: Timelines, limits: Record, duals: Float
 
 
 @lean
-def _spent(label: Record, limits: Record, layout: Record) -> float:
+def _spent(label: Record, split_time: int, limits: Record, layout: Record) -> float:
     """The part of a duty's reduced cost that the tables leave out."""
     value = label.value + limits.offset + limits.weight * limits.per_duty - ROUNDING
-    return value - layout.per_time * (label.start - layout.zero) - layout.per_work * (label.split_time + label.unpaid)
+    return value - layout.per_time * (label.start - layout.zero) - layout.per_work * (split_time + label.unpaid)
 
 
 @lean
@@ -76,12 +76,21 @@ def work_bound(label: Record, task: Record, limits: Record, bounds: WorkBounds) 
     """No duty that begins as `label` has a lower reduced cost."""
     if len(bounds.after) == 0:
         return -np.inf
+    best = _bound(label, wide(label.split_time), task, limits, bounds)
+    if bounds.layout.one_unpaid and label.split_time:
+        best = min(best, _bound(label, wide(0), task, limits, bounds))
+    return best
+
+
+@lean
+def _bound(label: Record, split_time: int, task: Record, limits: Record, bounds: WorkBounds) -> float:
+    """If so much of the splits so far stays unpaid."""
     layout = bounds.layout
-    age = task.start // layout.step - birth_of(label, layout) // layout.step
+    age = task.start // layout.step - birth_of(label, split_time, layout) // layout.step
     if age >= layout.ages:
         return np.inf
-    section = section_of(wide(label.pieces), stage_of(wide(label.split_time), layout), limits, layout)
-    return _spent(label, limits, layout) + bounds.after[label.task, section, row_of(label, layout), age]
+    section = section_of(wide(label.pieces), stage_of(split_time, layout), limits, layout)
+    return _spent(label, split_time, limits, layout) + bounds.after[label.task, section, row_of(label, layout), age]
 
 
 @lean
@@ -89,22 +98,32 @@ def work_bound_waiting(
     label: Record, leave: int, index: int, task: Record, limits: Record, bounds: WorkBounds
 ) -> float:
     """A bound for changing to `task` or any later departure from its place, being free there from `leave`."""
-    layout, free = bounds.layout, task.takeover - leave
-    if len(bounds.after) == 0 or free < layout.long_from:
+    if len(bounds.after) == 0 or task.takeover - leave < bounds.layout.long_from:
         return -np.inf
-    best, birth = np.inf, birth_of(label, layout)
-    pieces, stage = label.pieces + 1, stage_of(wide(label.split_time), layout)
+    best = _bound_waiting(label, wide(label.split_time), leave, index, task, limits, bounds)
+    if bounds.layout.one_unpaid and label.split_time:
+        best = min(best, _bound_waiting(label, wide(0), leave, index, task, limits, bounds))
+    return best
+
+
+@lean
+def _bound_waiting(
+    label: Record, split_time: int, leave: int, index: int, task: Record, limits: Record, bounds: WorkBounds
+) -> float:
+    layout, free = bounds.layout, task.takeover - leave
+    best, birth = np.inf, birth_of(label, split_time, layout)
+    pieces, stage = label.pieces + 1, stage_of(split_time, layout)
     age = task.takeover // layout.step - birth // layout.step
-    if age < layout.ages and free < layout.split_from:
+    if age < layout.ages and (free < layout.split_from or layout.one_unpaid):
         section = section_of(pieces, stage, limits, layout)
         best = bounds.rested[index, section, age] - layout.per_work * max(layout.cap - label.unpaid, 0)
-    if len(bounds.split) and may_split(stage, limits):
-        stage = stage_of(split_time_after(wide(label.split_time), max(free, layout.split_from), limits), layout)
+    if len(bounds.split) and may_split(stage, limits, layout):
+        stage = stage_of(split_time_after(split_time, max(free, layout.split_from), limits), layout)
         section, row = section_of(pieces, stage, limits, layout), row_after_split(row_of(label, layout), layout)
         youngest = max(leave + least_paid(free, layout) - birth, 0) // layout.step
         for age in range(youngest, min(youngest + 2 + 2 * layout.drift, layout.ages)):
             best = min(best, bounds.split[index, section, row, age] + _split_fare(leave, layout))
-    return _spent(label, limits, layout) + best
+    return _spent(label, split_time, limits, layout) + best
 
 
 @lean
@@ -216,6 +235,8 @@ def _sign_off(task: Record, stage: int, limits: Record, layout: Record, table: T
             shortest = longest - step + 1
             if shortest - most_unpaid > limits.max_work or (row < layout.uses and shortest > layout.meal_above):
                 break
+            if longest < layout.min_work:
+                continue
             spread = shortest + least_split_time(stage, layout)
             if spread > limits.max_spread:
                 break
@@ -246,7 +267,7 @@ def _change(
         for position in range(first_departure(tasks, lines, node, ready, index), long):
             later = lines.departures[position]
             _move(task, later, tasks, lines.ways, limits, gains[later], layout, joined[later], table)
-        if long < stop and layout.long_from < layout.split_from:
+        if long < stop and (layout.long_from < layout.split_from or layout.one_unpaid):
             later = lines.departures[long]
             older = tasks[later].takeover // layout.step - task.start // layout.step
             for section in range(used, len(table)):
@@ -290,9 +311,10 @@ def _move(
     if free >= layout.split_from and (split or (layout.breaks_are_splits and free >= limits.unpaid_break)):
         off_work = split_time_after(wide(0), free, limits) if split else free
         gained = (target.start - off_work) // layout.step - task.start // layout.step
-        fare += layout.per_split * split - layout.per_work * off_work
-        _split(gained, wide(0), free, used, limits, layout, table, source, fare)
-        return
+        fare += layout.per_split * split
+        _split(gained, wide(0), free, used, limits, layout, table, source, fare - layout.per_work * off_work)
+        if not layout.one_unpaid:
+            return
     older = target.start // layout.step - task.start // layout.step
     unpaid = free if free >= limits.unpaid_break else 0
     steps = unpaid // layout.step
@@ -319,7 +341,7 @@ def _split(
 ) -> None:
     """The age has `gained` about so many steps. Rounding before and after leaves three ages, and `wider` more."""
     for stage in range(layout.stages):
-        if not may_split(stage, limits):
+        if not may_split(stage, limits, layout):
             return
         ahead = stage_of(split_time_after(least_split_time(stage, layout), length, limits), layout) - stage - used
         for section in range(used + stage, len(table), layout.stages):

@@ -24,6 +24,8 @@ LAYOUT = record_type(
     least_split="i8",  # the unpaid time of the shortest split
     paid_fixed="f8",  # at least this...
     paid_share="f8",  # ...and this share of a split are paid, and add to the age
+    min_work="i8",  # zero unless the age is sure to be at least the working time
+    one_unpaid="?",  # a duty chooses which of its splits is unpaid, and does best to choose the longest
     drift="i8",  # the steps by which rounding that share may shift an age
     splits_feed="?",  # a split counts as the meal
     breaks_are_splits="?",  # unpaid time has no cap, so it is taken off the age as splits are
@@ -52,7 +54,9 @@ def layout_of(variant: Variant, limits: Record, cells: int) -> Record:
         layout.least_split = split_time_after(0, int(split_gap), limits)
         layout.paid_fixed, layout.paid_share = paid_line(limits)
         layout.drift = layout.paid_share > 0
-    staged = layout.least_split > 0 and (limits.max_splits == 1 or has_premium)
+    layout.one_unpaid = layout.least_split > 0 and limits.shorter_splits_paid and limits.max_splits > 1
+    layout.min_work = limits.min_work if _age_is_exact(variant, limits, layout) else 0
+    staged = layout.least_split > 0 and (limits.max_splits == 1 or has_premium or layout.one_unpaid)
     layout.pieces = limits.max_pieces if limits.max_pieces <= MOST_PIECES else 1
     for minutes in STEP_MINUTES:
         layout.step, layout.stage_step = 60 * minutes, 60 * minutes * STEPS_PER_STAGE
@@ -66,16 +70,23 @@ def layout_of(variant: Variant, limits: Record, cells: int) -> Record:
     return layout
 
 
+def _age_is_exact(variant: Variant, limits: Record, layout: Record) -> bool:
+    """Whether all that the tables take off the age is really unpaid."""
+    paid = limits.split_paid_first or limits.split_paid_share or limits.split_paid_after < NO_LIMIT
+    anywhere = variant.tasks["rest_at_destination"].all() and not limits.looks_back
+    return not (paid or limits.shorter_splits_paid) and bool(anywhere or not layout.breaks_are_splits)
+
+
 def is_needed(layout: Record, limits: Record) -> bool:
     """Whether working time decides anything that the spread does not."""
     bends = layout.cap > 0 or limits.guarantee > 0 or limits.overtime_after < layout.spread
-    matters = limits.max_work < layout.spread or (bends and layout.per_work > 0)
+    matters = limits.max_work < layout.spread or layout.min_work > 0 or (bends and layout.per_work > 0)
     return bool(matters and (layout.cap > 0 or layout.split_from < NO_LIMIT))
 
 
 @lean
-def birth_of(label: Record, layout: Record) -> int:
-    return label.start + label.split_time + (label.unpaid if layout.breaks_are_splits else 0)
+def birth_of(label: Record, split_time: int, layout: Record) -> int:
+    return label.start + split_time + (label.unpaid if layout.breaks_are_splits else 0)
 
 
 @lean
@@ -102,8 +113,8 @@ def paid_steps(time: int, layout: Record) -> int:
 
 
 @lean
-def may_split(stage: int, limits: Record) -> bool:
-    return stage == 0 or limits.max_splits > 1
+def may_split(stage: int, limits: Record, layout: Record) -> bool:
+    return stage == 0 or (limits.max_splits > 1 and not layout.one_unpaid)
 
 
 @lean
