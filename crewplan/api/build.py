@@ -17,6 +17,7 @@ from crewplan.rules import Rules
 from crewplan.scheduling.compiling import CompileClock
 from crewplan.scheduling.compiling import compile_search as compile_search
 from crewplan.scheduling.inputs import read_inputs
+from crewplan.scheduling.joint.planner import JointPlanner, is_joint
 from crewplan.scheduling.planner import METHODS
 from crewplan.scheduling.recording import ProgressLog, checked_record
 from crewplan.scheduling.replanner import planner_for
@@ -92,7 +93,7 @@ def build(
     log.announce("starting")
     last_moment = Deadline(deadline.at - _finishing_seconds(len(inputs.network.tasks)), deadline.cancelled)
     with CompileClock() as compiling:
-        planner = planner_for(inputs, log.note, price)
+        planner = (JointPlanner if is_joint(inputs) else planner_for)(inputs, log.note, price)
         ending = supervise(
             lambda: planner.run(method, last_moment.share(0.98), seed, threads or default_threads()),
             lambda: planner.incumbent is not None,
@@ -113,7 +114,10 @@ def build(
         compile_seconds=round(compiling.seconds, 2),
         course=tuple(log.milestones),
     )
-    return Plan(checked_record(inputs, planner, incumbent, run), inputs.source, inputs.travel)
+    record = (
+        planner.record(run) if isinstance(planner, JointPlanner) else checked_record(inputs, planner, incumbent, run)
+    )
+    return Plan(record, inputs.source, inputs.travel)
 
 
 def check_search_options(method: str, time_limit: float | None, seed: int, threads: int | None) -> None:

@@ -21,6 +21,7 @@ from crewplan.optimize.colgen.pool import NO_PAIRS
 from crewplan.optimize.colgen.problem import Objective, SideConstraints
 from crewplan.optimize.paper import column_generation
 from crewplan.scheduling.inputs import read_inputs
+from crewplan.scheduling.joint.compiling import compile_joint_search
 from crewplan.scheduling.listing import every_duty
 from crewplan.scheduling.priced_source import PricedSource
 from crewplan.scheduling.problems import first_solution, typical_cost
@@ -31,8 +32,11 @@ _RULES = {"duty": {"split_gap": 60, "max_driving": 300}, "pay": {"guarantee": 24
 
 
 @cache
-def compile_search() -> None:
-    """Compile all of the search, or load it from the cache, by running each part on a day of a few tasks."""
+def compile_search(joint: bool = False) -> None:
+    """Compile all of the search, or load it from the cache, by running each part on a day of a few tasks.
+
+    The part for `joint` blocks takes a quarter as long again, so it is left out unless it is asked for.
+    """
     rows = [(f"T{hour}", "B", f"{hour}:00", f"{hour}:50") for hour in (6, 7, 8, 12, 13)]
     inputs = read_inputs(tasks=pd.DataFrame(rows, columns=["task_id", "block_id", "start", "end"]), rules=_RULES)
     work = compile_work(inputs.network, inputs.rules)
@@ -52,6 +56,8 @@ def compile_search() -> None:
     with_fewer_changes(source.alone(), work, context.deadline)
     if listed := every_duty(work, inputs.network, inputs.rules, 1000):
         column_generation(listed.columns(source.row_count, objective.of(listed)), context.deadline, 0)
+    if joint:
+        compile_joint_search(work)
 
 
 class CompileClock(event.Listener):

@@ -1,0 +1,1 @@
+"""Pricing of duties whose buses have no blocks yet."""

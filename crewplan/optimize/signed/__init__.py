@@ -1,0 +1,1 @@
+"""A restricted master whose entries may have either sign."""

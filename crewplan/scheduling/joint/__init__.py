@@ -1,0 +1,1 @@
+"""Chooses blocks and duties together. docs/joint.md describes the method."""
