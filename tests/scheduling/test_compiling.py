@@ -12,7 +12,7 @@ import gc, dis
 from numba.extending import is_jitted
 from crewplan.api.build import compile_search
 
-compile_search()
+compile_search(joint=True)
 kernels = [each for each in gc.get_objects() if is_jitted(each)]
 called_by_kernels = {step.argval for each in kernels for step in dis.get_instructions(each.py_func)}
 own = [each for each in kernels if each.py_func.__module__.startswith("crewplan")]
