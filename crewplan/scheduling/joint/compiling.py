@@ -21,4 +21,4 @@ def compile_joint_search(work: Work) -> None:
     grid, gains = draw_grid(variant.limits, longest_spread(variant), random, params.grid), np.zeros(4 * len(tasks))
     price(lay_out(arcs, work), Tasks.of(variant), work.ways, variant.limits, grid, gains, 1, 1.0)
     rows = RowSet.of(sparse.eye_array(1), 1.0, (0.0, 1.0), 1.0)
-    SignedMaster(rows, np.zeros(1), np.zeros(1), params.master).solve(random, params.rho, 1)
+    SignedMaster(rows, np.zeros(1), np.zeros(1), params.master).solve(random, params.dual_step, 1)

@@ -29,8 +29,7 @@ def dive(lp: JointRelaxation, flow: BusFlow, context: SearchContext, params: Div
             more = math.ceil(to_end_in_time)
             context.cut_short.set()
         fix(lp, np.isin(np.arange(len(live)), ranked[: sure + more]))
-        for _ in range(params.rounds):
-            lp.generate(context, lp.params.rho)
+        lp.generate(context, params.rounds)
         step_seconds = time.monotonic() - began
 
 

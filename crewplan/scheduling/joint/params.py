@@ -3,7 +3,7 @@
 from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from crewplan.duties.pricing.params import GridParams
-from crewplan.optimize.colgen.params import SearchParams
+from crewplan.optimize.colgen.params import Convergence, SearchParams
 from crewplan.optimize.colgen.params.base import Params, PositiveShare, Share
 from crewplan.optimize.signed.master import SignedMasterParams
 
@@ -42,12 +42,12 @@ class RelaxationParams(Params):
     """Of a bus beyond the fewest, once those have left work that no duty can hold."""
     worth_a_bus: tuple[PositiveShare, PositiveShare] = (0.5, 0.1)
     """So much of a bus in the LP is rounded up: at the rules' price, and at that one."""
-    first_rho: PositiveFloat = 0.003
-    """The dual step goes from this..."""
-    rho: PositiveFloat = 0.005
-    """...to this, which dives keep."""
-    rounds: PositiveInt = 200
-    """Of generation, before the first dive."""
+    dual_step: PositiveFloat = 0.07
+    """As a share of a node's first dual, on average."""
+    until: Convergence = Convergence(tolerance=1e-3, max_rounds=500)
+    """Generation before the first dive ends when the value has moved by less than this share..."""
+    steady_rounds: PositiveInt = 30
+    """...in so many rounds."""
     handover_scale: PositiveFloat = 1.0
     """Of the dual step, in the rows that make every bus handed over be taken over."""
     fleet_scale: PositiveFloat = 0.3
@@ -75,7 +75,7 @@ class DiveParams(Params):
     """After a larger change, and before blocks are judged."""
     repeats: NonNegativeInt = 4
     """Further dives, each in a part of the day, while whole blocks need more duties than the LP..."""
-    close_enough: NonNegativeFloat = 0.004
+    close_enough: NonNegativeFloat = 0.01
     """...or their value is further above its than this share."""
     count_noise: NonNegativeFloat = 0.1
     """An LP with so much above a whole number of duties may still reach that number."""

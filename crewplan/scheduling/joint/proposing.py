@@ -9,6 +9,7 @@ import numpy as np
 from crewplan.duties.survey import fewest_duties
 from crewplan.duties.work import compile_work
 from crewplan.optimize.colgen.context import SearchContext
+from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.problem import COUNT, Objective
 from crewplan.optimize.columns import Flags, Ints
 from crewplan.rules import Rules
@@ -34,6 +35,7 @@ class Proposal:
     value: float
     duties: float
     uncovered: float
+    columns: Pool
 
 
 class Proposer:
@@ -92,7 +94,8 @@ class Proposer:
             width = context.random.uniform(*params.reopened)
             begin, lp = context.random.uniform(-0.1, 1.1 - width), self._root.copy()
             fix(lp, best.arcs & ((position < begin) | (position > begin + width)))
-            self._generate(lp, context, params.settling_rounds)
+            lp.master.add(best.columns)
+            lp.generate(context, 2 * params.settling_rounds)
             other = self._dived(lp, context)
             if other.value < best.value and not context.out_of_time():
                 best = other
@@ -101,22 +104,20 @@ class Proposer:
     def _dived(self, lp: JointRelaxation, context: SearchContext) -> Proposal:
         arcs = dive(lp, self._flow, context, self._params.dive)
         fix(lp, arcs)
-        self._generate(lp, context, self._params.dive.settling_rounds)
-        return Proposal(arcs, self._flow.blocks(arcs), self._value(lp), lp.duties, lp.uncovered)
+        lp.generate(context, self._params.dive.settling_rounds)
+        return Proposal(arcs, self._flow.blocks(arcs), self._value(lp), lp.duties, lp.uncovered, lp.master.pool)
 
     def _value(self, lp: JointRelaxation) -> float:
         return lp.master.value + (self._bus_price or 0) * float(lp.buses.sum())
 
     def _solve(self, context: SearchContext, bus_price: float | None, worth_a_bus: float) -> None:
-        lp, params = self._root, self._params.relaxation
+        lp = self._root
         if bus_price is not None:
             lp.offer_buses(bus_price)
-        for rho in np.geomspace(params.first_rho, params.rho, params.rounds):
-            if not context.out_of_time():
-                lp.generate(context, float(rho))
+        lp.converge(context)
         if bus_price is not None:
             lp.set_buses(self._rounded_fleet(worth_a_bus))
-            self._generate(lp, context, self._params.dive.settling_rounds)
+            lp.generate(context, self._params.dive.settling_rounds)
 
     def _rounded_fleet(self, worth_a_bus: float) -> Ints:
         """By pool, the LP's buses in whole numbers that keep the limits."""
@@ -127,11 +128,6 @@ class Proposer:
             limits = (limit for limit in self._linking.limits if pool in limit.pools)
             buses[pool] += all(buses[list(limit.pools)].sum() < limit.most for limit in limits)
         return buses
-
-    def _generate(self, lp: JointRelaxation, context: SearchContext, rounds: int) -> None:
-        for _ in range(rounds):
-            if not context.out_of_time():
-                lp.generate(context, lp.params.rho)
 
 
 def _objective(rules: Rules, typical: float, cost_share: float) -> Objective:

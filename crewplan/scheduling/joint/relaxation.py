@@ -56,6 +56,7 @@ class JointRelaxation:
         duals = np.zeros(len(rows.targets))
         duals[: len(sizes)] = first_value * sizes / sizes.sum()
         self.master, self._rounds = SignedMaster(rows, costs, duals, params.master), 0
+        self._rho = params.dual_step * first_value / len(sizes)
         self.bar(np.zeros(len(arc_costs), np.bool_))
 
     @property
@@ -107,8 +108,20 @@ class JointRelaxation:
         barred[: len(arcs)] = arcs
         self.master.bar(barred)
 
-    def generate(self, context: SearchContext, rho: float) -> None:
-        """One round."""
+    def converge(self, context: SearchContext) -> None:
+        until, steady, values = self.params.until, self.params.steady_rounds, []
+        while len(values) < until.max_rounds and not context.out_of_time():
+            self._round(context)
+            values.append(self.master.value)
+            if len(values) >= steady and np.ptp(values[-steady:]) <= until.tolerance * abs(values[-1]):
+                return
+
+    def generate(self, context: SearchContext, rounds: int) -> None:
+        for _ in range(rounds):
+            if not context.out_of_time():
+                self._round(context)
+
+    def _round(self, context: SearchContext) -> None:
         master, params, jobs = self.master, self.params, []
         gains, arcs = master.gains, self.options.arcs
         # Most links are of no use, so those without flow take turns.
@@ -126,7 +139,7 @@ class JointRelaxation:
         self._rounds += 1
         if self._rounds % params.moment_rounds == 0:
             self._limit_crowded_moments()
-        master.solve(context.random, rho, params.columns_per_node * len(self.options.nodes))
+        master.solve(context.random, self._rho, params.columns_per_node * len(self.options.nodes))
 
     def _priced(self, kind: int, limits: Record, grid: Record, gains: Floats) -> Pool:
         effort, item = (self.params.labels_per_node, self.params.crowding), self._kinds[kind]
