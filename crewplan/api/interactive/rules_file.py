@@ -1,0 +1,107 @@
+"""Changes to the text of a rules file that leave the rest of it, and its comments, as they are."""
+
+import tomllib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.items import AoT
+
+from crewplan.api.interactive import Json
+from crewplan.api.interactive.rules_form import as_meant, field_of
+from crewplan.common.errors import InputError
+from crewplan.common.notices import Notices
+from crewplan.rules import Rules, load_rules
+from crewplan.rules.layers import PRESETS, Layer, read_layer
+from crewplan.rules.printing import toml_value
+from crewplan.rules.schema import field_at
+from crewplan.rules.starter import starting_lines
+
+Change = tuple[list[str], Any]
+"""A key's path and what was typed for it. None takes the key out of the file."""
+
+
+class RulesFile:
+    """`admit` sees each file that this one extends before it is touched, and raises InputError to refuse it."""
+
+    def __init__(self, file: Path, admit: Callable[[Path], object]) -> None:
+        self._layer = read_layer(file)
+        self._below = _extended(self._layer, admit)
+        self._notices = Notices()
+        self.rules: Rules = load_rules(file, notices=self._notices)
+
+    def form(self) -> Json:
+        """The values in force, those that hold where the file says nothing, and the keys that it does set."""
+        doubts = {notice.kind.removeprefix("hours_as_minutes."): str(notice) for notice in self._notices.all()}
+        return {
+            "extends": self._layer.keys.get("extends", "default"),
+            "values": self.rules.model_dump(mode="json"),
+            "inherited": load_rules(self._below).model_dump(mode="json"),
+            "doubts": doubts,
+        }
+
+    def changed(self, changes: Iterable[Change]) -> str:
+        """The new text. Raises InputError, without a line, if the rules that it gives cannot hold."""
+        document = tomlkit.parse(self._layer.text)
+        for path, typed in changes:
+            if not path or field_of(path) is None:
+                raise InputError(f"unknown key {'.'.join(path)}")
+            _set(document, path, as_meant(typed, field_of(path)))
+        text = tomlkit.dumps(document)
+        load_rules(tomllib.loads(text) | {"extends": self._below})
+        return text
+
+    def under(self, preset: str) -> str:
+        """The text on top of another preset. Values that `init` chose follow it, and the user's own stay."""
+        if preset not in PRESETS:
+            raise InputError(f"there is no preset '{preset}'")
+        document = tomlkit.parse(self._layer.text)
+        document["extends"] = preset
+        before, after = (
+            {tuple(line.key.split(".")): line.value for line in starting_lines(load_rules(name))}
+            for name in (self._below, preset)
+        )
+        for (table, key), value in before.items():
+            if getattr(getattr(self.rules, table), key) == value and key in self._layer.keys.get(table, ()):
+                lifted = "none" if (table, key) in after else None
+                _set(document, [table, key], lifted if (new := after.get((table, key))) is None else new)
+        for table, key in after.keys() - before.keys():
+            if key not in self._layer.keys.get(table, ()):
+                _set(document, [table, key], after[table, key])
+        text = tomlkit.dumps(document)
+        load_rules(tomllib.loads(text))
+        return text
+
+
+def _extended(top: Layer, admit: Callable[[Path], object]) -> str | Path:
+    """The preset or the file right below."""
+    chain: list[str | Path] = []
+    layer = top
+    while layer.file and isinstance(name := layer.keys.get("extends"), str) and name not in PRESETS:
+        admit(file := layer.file.parent / name)
+        if not file.is_file() or (file := file.resolve()) in chain:
+            break  # Loading the rules says what is wrong.
+        chain.append(file)
+        layer = read_layer(file)
+    return chain[0] if chain else top.keys.get("extends", "default")
+
+
+def _set(document: tomlkit.TOMLDocument, path: list[str], value: Any) -> None:
+    table: Any = document
+    for step in path[:-1]:
+        if not isinstance(table.get(step), dict):
+            if value is None:
+                return
+            table[step] = {}
+        table = table[step]
+    key = path[-1]
+    if value is None:
+        table.pop(key, None)
+    elif isinstance(value, dict):
+        table[key] = value
+    elif value and isinstance(value, list) and (len(path) == 1 or isinstance(table.get(key), AoT)):
+        earlier = table.get(key, ())  # An entry that stays the same keeps its comments.
+        table[key] = [next((old for old in earlier if old == entry), entry) for entry in value]
+    else:
+        table[key] = tomlkit.value(toml_value(value, field_at(tuple(path))))

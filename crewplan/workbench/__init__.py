@@ -1,0 +1,1 @@
+"""`crewplan serve`: a local server, and the page on which a scheduler works. See docs/workbench.md."""
