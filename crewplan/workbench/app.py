@@ -32,7 +32,9 @@ def make_app(workspace: Workspace, token: str, port: int) -> Guard:
     mimetypes.add_type("text/css", ".css")
     app.mount("/", StaticFiles(directory=PAGE, html=True))
 
-    def refusing(status: int, wording: Callable[[Exception], str]) -> Callable[[Request, Exception], Awaitable[Response]]:
+    def refusing(
+        status: int, wording: Callable[[Exception], str]
+    ) -> Callable[[Request, Exception], Awaitable[Response]]:
         async def answer(_: Request, error: Exception) -> Response:
             text = workspace.folder.told(wording(error))
             return JSONResponse({"error": text.encode(errors="replace").decode()}, status)

@@ -102,7 +102,8 @@ class Scenario:
     def sources(self) -> tuple[str, bytes | None]:
         """The name of its feed, and its travel table."""
         with self.lock:
-            needs_table, (_, origin) = self.plan().record.source.own_travel_times, self.history.origin_of(self.history.at)
+            needs_table = self.plan().record.source.own_travel_times
+            origin = self.history.origin_of(self.history.at)[1]
             travel = (self.history.path / origin.travel).read_bytes() if origin.travel and needs_table else None
             return self._feeds[origin], travel
 
