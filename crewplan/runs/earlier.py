@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from crewplan.common.output import finish_saving
 from crewplan.ingest.archive import open_tables
 from crewplan.plan.files import PLAN_FILE, read_record
 from crewplan.plan.record import DRIVING, Event, PlanRecord
+from crewplan.plan.vehicle_facts import block_histories
 from crewplan.runs.copies import differing_files
 from crewplan.runs.sheet.reading import COLUMNS, read_sheet, runs_of
 from crewplan.runs.stated import Earlier, StatedPiece, StatedRun, StatedTrip
@@ -46,10 +48,10 @@ def read_earlier(source: Any, *, encoding: str | None = None, notices: Notices |
     if any(path.glob("roster.json")):
         raise InputError("is a roster; give the folder of one of its days", path)
     if sheet := next(path.glob("runs.csv"), None) or next(path.glob("runcut.txt"), None):
-        return read_sheet(sheet, encoding, notices)
+        return _of_sheet(sheet, encoding, notices)
     if path.suffix.lower() == ".zip" or os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
         return _of_feed(path, encoding, notices)
-    return read_sheet(path, encoding, notices)
+    return _of_sheet(path, encoding, notices)
 
 
 def plan_file(path: Path) -> Path | None:
@@ -64,6 +66,14 @@ def plan_beside(sheet: object) -> PlanRecord | None:
         return read_record(sheet.parent / PLAN_FILE)
     except InputError:
         return None
+
+
+def _of_sheet(path: Path, encoding: str | None, notices: Notices) -> Earlier:
+    """A sheet tells a block's garage at most. The plan beside it tells the rest, unless the sheet names another."""
+    sheet = read_sheet(path, encoding, notices)
+    beside = block_histories(plan_beside(path))
+    moved = {block: own for block, own in sheet.histories.items() if own.depot != beside.get(block, own).depot}
+    return replace(sheet, histories={**sheet.histories, **beside, **moved})
 
 
 def _of_feed(path: Path, encoding: str | None, notices: Notices) -> Earlier:
@@ -94,7 +104,8 @@ def _of_record(record: PlanRecord, name: str, file: str) -> Earlier:
         for duty in record.duties
     )
     aside = (_of_event(event, record) for event in record.unassigned)
-    return Earlier(name, file, runs, tuple(trip for trip in aside if isinstance(trip, StatedTrip)), record)
+    planned = tuple(trip for trip in aside if isinstance(trip, StatedTrip))
+    return Earlier(name, file, runs, planned, record, histories=block_histories(record))
 
 
 def _of_event(event: Event, record: PlanRecord) -> StatedTrip | StatedPiece:

@@ -2,9 +2,10 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from crewplan.plan.record import PlanRecord
+from crewplan.vehicles.earlier import BlockHistory
 
 
 @dataclass(frozen=True)
@@ -64,3 +65,5 @@ class Earlier:
     record: PlanRecord | None = None
     days_away: Callable[[dt.date], Mapping[str, int]] | None = None
     """For a TODS package, how far from a date each of its own services next or last runs on that weekday."""
+    histories: Mapping[str, BlockHistory] = field(default_factory=dict)
+    """What is known of each block's garage, type and returns to it."""

@@ -42,7 +42,7 @@ def test_shapes_that_cannot_be_used_leave_an_estimate(tmp_path, monkeypatch, row
     shapes = {"shapes.txt": "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n" + rows}
     day, _ = read_day(write_files(tmp_path / "feed", town().texts() | shapes))
     assert day.km("WHOLE") == pytest.approx(4.6, rel=0.01)
-    assert "all of the trips" in day.distances.assumptions()[0].text
+    assert "all trips" in day.distances.assumptions()[0].text
     assert len(route_geojson(day)["features"]) == 2
 
 

@@ -13,6 +13,7 @@ from crewplan.runs.stated import Earlier, StatedPiece, StatedRun, StatedTrip
 from crewplan.runs.tods.meanings import meaning_of
 from crewplan.tabular.delimited import Columns
 from crewplan.tabular.table import Table, TableSource, open_table
+from crewplan.vehicles.earlier import BlockHistory
 
 _HEADINGS = {
     "run": "run_id run_number run_no duty duty_id duty_number duty_no",
@@ -28,7 +29,7 @@ _HEADINGS = {
     "service_id": "service",
     "from_stop_id": "start_stop_id",
     "to_stop_id": "end_stop_id",
-    **dict.fromkeys(("relief_time", "start_trip_id", "end_trip_id", "planned_trips", "kind"), ""),
+    **dict.fromkeys(("from", "relief_time", "start_trip_id", "end_trip_id", "planned_trips", "kind"), ""),
 }
 COLUMNS = Columns(
     ("run",), [*_HEADINGS][1:], {other: name for name, others in _HEADINGS.items() for other in others.split()}
@@ -85,6 +86,7 @@ def runs_of(table: Table, notices: Notices) -> Earlier:
     work: dict[tuple[str, str], list[StatedTrip | StatedPiece]] = defaultdict(list)
     facts: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
     planned: list[StatedTrip] = []
+    origins: dict[str, list[tuple[int, str]]] = defaultdict(list)
     key = ("", "")
     for row in (dict(zip(cells, values, strict=True)) for values in zip(*cells.values(), strict=True)):
         key = (row["run"], row["service_id"]) if row["run"] else key
@@ -95,8 +97,11 @@ def runs_of(table: Table, notices: Notices) -> Earlier:
                 cause = f'run {key[0]} has the {name} "{row[name]}" here, and "{known}" above'
                 raise InputError(cause, table.file, row["line"])
         planned += (replace(trip, line=row["line"]) for trip in row["planned_trips"])
+        if row["block"] and row["start"] != "":
+            origins[row["block"]].append((row["start"], row["from"]))
+    garages = {block: BlockHistory(min(starts)[1], None, ()) for block, starts in origins.items() if min(starts)[1]}
     runs = (StatedRun(key[0], tuple(items), service=key[1], **facts[key]) for key, items in work.items())
-    return Earlier(PurePath(table.file).name, table.file, tuple(runs), tuple(planned))
+    return Earlier(PurePath(table.file).name, table.file, tuple(runs), tuple(planned), histories=garages)
 
 
 def _work(row: dict[str, Any], run: str, file: str) -> Iterator[tuple[str, StatedTrip | StatedPiece]]:

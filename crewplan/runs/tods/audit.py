@@ -8,6 +8,7 @@ from dataclasses import replace
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Assumption, Notices
 from crewplan.ingest import ServiceDay, Timetable, TravelTable, service_day
+from crewplan.ingest.values import TravelPeriod
 from crewplan.network import network_from_day
 from crewplan.plan.check import Fault, under_rules
 from crewplan.plan.check.ground import Ground
@@ -23,6 +24,7 @@ from crewplan.runs.tods.package import Package, Step
 from crewplan.runs.tods.places import Places
 from crewplan.runs.tods.sharing import Runs, with_one_driver
 from crewplan.runs.tods.trips import TripFinder
+from crewplan.tabular.clock import DAY
 
 
 def audit_runs(
@@ -162,7 +164,8 @@ def _stated_travel(runs: Runs, places: Sequence[Place], file: str) -> TravelTabl
     for event in (event for events in runs.values() for event in events if event.kind == "travel"):
         pair, time = (stop_of[event.origin], stop_of[event.destination]), event.end - event.start
         times[pair] = min(time, times.get(pair, time))
-    return TravelTable(file, times, times)
+    # They are stated for their own time of day, so no slow period may lengthen them again.
+    return TravelTable(file, times, times, periods=(TravelPeriod(0, 2 * DAY, times, times),))
 
 
 def _completed(runs: Runs, rules: Rules, ground: Ground, notices: Notices) -> tuple[Duty, ...]:
@@ -171,7 +174,11 @@ def _completed(runs: Runs, rules: Rules, ground: Ground, notices: Notices) -> tu
     duties = []
     for run, stated in sorted(runs.items(), key=lambda item: item[1][0].start):
         events = tuple(with_travel(with_signing(stated, rules.duty, ground), ground))
-        depot = next((place for place in (events[0].origin, events[-1].origin) if place in ground.depots), None)
+        ends = (events[0].origin, events[-1].origin)
+        depot = next(
+            (place for place in (ends if rules.duty.sign_on_away is None else ends[::-1]) if place in ground.depots),
+            None,
+        )
         duties.append(Duty(id=run, depot=depot, events=events))
     return tuple(duties)
 
