@@ -19,6 +19,7 @@ from crewplan.cli.init import init
 from crewplan.cli.inspect import inspect
 from crewplan.cli.roster import roster
 from crewplan.cli.rules import rules
+from crewplan.cli.serve import serve
 from crewplan.cli.solve import solve
 from crewplan.cli.timing import restart_clock
 
@@ -39,6 +40,7 @@ def _options(
     restart_clock()
 
 
+app.command()(serve)
 app.command()(init)
 app.command()(build)
 app.command()(roster)
