@@ -103,7 +103,7 @@ def build_roster(
 
     open_days = [same for same in days if same.dates[0] not in settled]
     clock.keep_back_saving(sum(same.trips * len(same.dates) for same in days))
-    clock.compile(with_search=bool(open_days))
+    clock.compile(with_search=bool(open_days), joint=given.rules.has_joint_blocks)
     dated = dated_plans(clock.planned(open_days, plan_day, settled), settled, given)
     clock.announce(f"packing {sum(len(plan.duties) for plan in dated.values()):,} duties into lines")
     rotating = rotating or bool(earlier and earlier.record.rotating)

@@ -22,7 +22,15 @@ from crewplan.ingest.values import ServiceDay
 from crewplan.network.advice import Advice, advise
 from crewplan.rules import Rules, load_rules
 from crewplan.rules.layers import PRESETS
-from crewplan.rules.starter import LEAST_PIECES, Line, relief_line, starter_toml, starting_lines, with_lines
+from crewplan.rules.starter import (
+    JOINT_BLOCKS,
+    LEAST_PIECES,
+    Line,
+    relief_line,
+    starter_toml,
+    starting_lines,
+    with_lines,
+)
 from crewplan.rules.vehicles import DepotRules
 from crewplan.scheduling.inputs import Given, read_given
 
@@ -101,6 +109,8 @@ def init(
             f"About {advice.unworkable_minutes / 60:.1f} hours of driving may fit no legal duty, wherever drivers are "
             "relieved. It may lie too far from the depot: give every garage with --depot.",
         )
+    if given.rules.vehicles.blocks == "published" and not any(day.trips["block_id"]):
+        lines.append(JOINT_BLOCKS)
     # A terminal that stands in for the garage stays a relief point when the real garage is put in.
     reliefs = dict.fromkeys((*advice.depots * advice.depot_is_guess, *advice.relief_places))
     lines.insert(0, relief_line(given.rules.reliefs.places or list(reliefs)))

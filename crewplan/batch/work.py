@@ -21,7 +21,7 @@ def answer_to(order: Order, folder: Path) -> Results | DayTypes | JobFailed:
         files = _unpacked(order, folder / "in")
         if order.kind == "day types":
             return _day_types(files["gtfs"], order.options)
-        _compile(order.kind, folder / COMPILING_FILE)
+        _compile(order, folder / COMPILING_FILE)
         approved = [files.pop(role) for role in list(files) if role.startswith("plans.")]
         arguments = {"feed": files.pop("gtfs", None), **files, **order.options, "rules": order.rules}
         arguments |= {"plans": approved} if approved else {}
@@ -35,13 +35,13 @@ def answer_to(order: Order, folder: Path) -> Results | DayTypes | JobFailed:
         return JobFailed(f"{type(error).__name__}: {error}", traceback.format_exc())
 
 
-def _compile(kind: str, sign: Path) -> None:
+def _compile(order: Order, sign: Path) -> None:
     from crewplan.api.build import compile_search
     from crewplan.roster.packing import load_compiled_code
 
     sign.touch()
-    compile_search()
-    if kind == "roster":
+    compile_search(joint=order.rules.has_joint_blocks)
+    if order.kind == "roster":
         load_compiled_code()
     sign.unlink()
 

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 from crewplan.common.deadline import Deadline
 from crewplan.plan.record import Milestone, PlanRecord
@@ -55,14 +56,17 @@ class Timekeeper:
         """What it takes to check and save a week, with some to spare."""
         self.deadline = Deadline(self.deadline.at - 0.8 - 0.00055 * trips, self.deadline.cancelled)
 
-    def compile(self, with_search: bool) -> None:
+    def compile(self, with_search: bool, joint: bool) -> None:
         """Before any day's clock starts, or the first would pay for all. The search's need not end within the limit."""
         self.announce("loading the search")
         with CompileClock() as compiling, self.cancelled_by_ctrl_c():
             load_compiled_code()
         if with_search and not self.deadline.passed and math.isfinite(self.deadline.at):
             with compiling:
-                if supervise(compile_search, lambda: True, Deadline(self.deadline.share(0.8).at)) == "interrupted":
+                if (
+                    supervise(partial(compile_search, joint=joint), lambda: True, Deadline(self.deadline.share(0.8).at))
+                    == "interrupted"
+                ):
                     self.deadline.cancelled.set()
         self.compile_seconds = round(compiling.seconds, 2)
 

@@ -51,6 +51,12 @@ class Rules(Section):
             keys = merged(keys, self.days.get(name, {}))
         return Rules.model_validate(without_lifted(keys))
 
+    @property
+    def has_joint_blocks(self) -> bool:
+        """On any day of the week."""
+        days = [keys.get("vehicles", {}).get("blocks") for keys in self.days.values()]
+        return "joint" in (self.vehicles.blocks, *days)
+
     def for_type(self, name: str | None) -> "Rules":
         """The rules that a duty of this type keeps."""
         if name is None:

@@ -28,6 +28,9 @@ class Line(NamedTuple):
     question: str
 
 
+JOINT_BLOCKS = Line("vehicles.blocks", "joint", 'The feed has no blocks. May they suit the duties? Else "built".')
+
+
 def starting_lines(preset: Rules, min_piece: float = LEAST_PIECES[0]) -> list[Line]:
     """None of them is looser than the preset."""
     duty, breaks, pay, vehicles = preset.duty, preset.breaks, preset.pay, preset.vehicles

@@ -77,3 +77,9 @@ def test_the_least_piece_gives_way_where_it_would_be_a_breach(tmp_path):
     starter = init(feed.trip("endless", "A 6:00, A 12:00").write(tmp_path / "feed.zip"), depots=["A"])
     assert starter.rules.duty.min_piece == 45
     assert "6.0 hours of driving may fit no legal duty" in starter.warnings[-1].message
+
+
+@pytest.mark.parametrize(("block", "blocks"), [("", "joint"), ("7", "published")])
+def test_blocks_are_chosen_with_the_duties_where_the_feed_has_none(tmp_path, block, blocks):
+    feed = TinyFeed().trip("1", "A 07:00, B 07:30", block=block).trip("2", "B 07:40, A 08:10")
+    assert init(feed.write(tmp_path / "feed.zip")).rules.vehicles.blocks == blocks
