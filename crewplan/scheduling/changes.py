@@ -15,6 +15,7 @@ from crewplan.scheduling.replanner import Replanner
 
 PROOF_MARGIN = 0.02
 """Costs and bounds are each rounded to a hundredth."""
+MOST_CAUSES = 3
 
 
 class Changes:
@@ -101,6 +102,8 @@ class Changes:
             own = {old: start.fault_of(old) or start.overlap_of(old) for old in olds}
             causes = [f"run {start.earlier[old].id}" for old in olds if own[old]]
             causes += start.names(task for new in news for task in self.made[new][1] if not start.drivers[task])
+            if len(causes) > MOST_CAUSES:
+                causes = [f"{causes[0]} and {len(causes) - 1:,} other faults of the start"]
             common = f"it trades work because of {listing(causes)}" if causes else self._saving(olds, news)
             yield from ((old, own[old] or common) for old in olds)
 

@@ -27,7 +27,8 @@ class ReplanningParams(Params):
         {
             "patience": {"first": 40, "first_timed": 40},
             "diving": {"repeats_for_cost": 8},
-            "bounds": {"count_attempts": 0, "attempts": 4},
+            "time_shares": {"bounds": 0.25},
+            "bounds": {"count_attempts": 0, "attempts": 4, "lp": {"tolerance": 3e-4, "max_rounds": 15}},
             "closing": {"max_rows": 300, "max_columns": 5000},
         }
     )
