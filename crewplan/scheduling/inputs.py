@@ -14,7 +14,6 @@ from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network import Network, network_from_day, network_from_tasks
 from crewplan.plan.record import Selection
 from crewplan.plan.sources import selection_of
-from crewplan.plan.vehicle_facts import block_histories
 from crewplan.rules import Rules, load_rules
 from crewplan.runs.earlier import read_earlier
 from crewplan.runs.start import Start
@@ -147,8 +146,7 @@ def inputs_on(
         network = network_from_tasks(source, rules, **options)
     else:
         if start:
-            history = block_histories(start.earlier.record)
-            options |= {"earlier": start.blocks, "locked": start.locked_trips, "history": history}
+            options |= {"earlier": start.blocks, "locked": start.locked_trips, "history": start.earlier.histories}
         network = network_from_day(source, rules, deadline=deadline, **options)
     return Inputs(rules, source, travel, network, selection, (*assumed, *network.assumptions), notices, start)
 
