@@ -6,6 +6,7 @@ from crewplan.duties.pricing.params import GridParams
 from crewplan.optimize.colgen.params import Convergence, SearchParams
 from crewplan.optimize.colgen.params.base import Params, PositiveShare, Share
 from crewplan.optimize.signed.master import SignedMasterParams
+from crewplan.scheduling.params import PlannerParams
 
 
 class LinkParams(Params):
@@ -102,11 +103,14 @@ class TimeShares(Params):
     """For the sequential plan, the one on published blocks and the bound, one after the other."""
     baselines_alongside: tuple[PositiveShare, PositiveShare, PositiveShare] = (0.22, 0.15, 0.3)
     """The same where the LP runs beside them."""
+    baselines_with_start: tuple[PositiveShare, PositiveShare, PositiveShare] = (0.35, 0.07, 0.15)
+    """The same with a start, whose kept duties leave the LP little to do."""
     blocks: PositiveShare = 0.62
     """For the LP and its dives."""
     lp: PositiveShare = 0.6
     """Of that."""
-    enumeration: PositiveShare = 0.5
+    listing: PositiveShare = 0.6
+    """For the duties on every blocking of a few trips."""
     before_mending: PositiveShare = 0.4
     """For duties on blocks that still hold work which no duty can take."""
 
@@ -117,6 +121,8 @@ class JointParams(Params):
     dive: DiveParams = DiveParams()
     bound: BoundParams = BoundParams()
     time_shares: TimeShares = TimeShares()
+    published: PlannerParams = PlannerParams.model_validate({"search": {"patience": {"first": 300, "second": 100}}})
+    """For the plan on the feed's blocks, which is only compared."""
     most_enumerated_trips: NonNegativeInt = 16
     most_blockings: NonNegativeInt = 250
     """With no more than these, duties are cut on each."""

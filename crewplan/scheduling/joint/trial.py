@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crewplan.common.deadline import Deadline
+from crewplan.common.errors import InputError
 from crewplan.network.layout import Layout
 from crewplan.network.values import Leg, Network
 from crewplan.plan.check import summary_totals
@@ -103,6 +105,19 @@ def on_blocks(inputs: Inputs, blocks: Sequence[Block]) -> Inputs:
     network = layout.network(replace(blocking, blocks=named(blocks, layout.day, earlier)))
     assumptions = [each for each in inputs.assumptions if each not in inputs.network.assumptions]
     return replace(inputs, network=network, assumptions=(*assumptions, *network.assumptions))
+
+
+def on_published_blocks(inputs: Inputs, deadline: Deadline) -> Inputs | None:
+    """To compare with: these need not keep the rules of built blocks. None if there are none, or too few buses."""
+    layout, _ = planned_parts(inputs.network)
+    if (layout.day.trips.block_id == "").all():
+        return None
+    linking = replace(layout.linking, rules=layout.linking.rules.model_copy(update={"blocks": "published"}))
+    layout = replace(layout, cutter=replace(layout.cutter, linking=linking))
+    try:
+        return replace(inputs, network=layout.network(layout.blocking(deadline=deadline)))
+    except InputError:
+        return None
 
 
 def moved(earlier: Sequence[EarlierDuty], old: Network, new: Network) -> tuple[EarlierDuty, ...]:
