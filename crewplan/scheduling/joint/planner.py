@@ -87,7 +87,10 @@ class JointPlanner:
         sequential = chosen if trial.inputs is self.inputs else self._sequential or chosen
         summary = record.summary.model_copy(update={"cost_lower_bound": None} if chosen.breaches else {})
         joint = Joint(chosen=chosen, sequential=sequential, published=self._published)
-        return record.model_copy(update={"summary": summary, "joint": joint})
+        replan = record.replan
+        if replan and not replan.value_lower_bound:
+            replan = replan.model_copy(update={"value_lower_bound": None})
+        return record.model_copy(update={"summary": summary, "joint": joint, "replan": replan})
 
     @property
     def _best(self) -> Entry:
