@@ -7,6 +7,7 @@ from crewplan.export.table import Column, Table
 from crewplan.export.view import Piece, PlanView, driver_of, kilometres, route_of, routes_of
 from crewplan.plan.fleet import EstimatedPair
 from crewplan.plan.record import Duty
+from crewplan.plan.vehicle_facts import block_histories
 from crewplan.runs.sheet.cells import planned_trips
 
 PAY_ITEMS = ("spread", "driving", "unpaid", "work", "top_up", "overtime", "spread_premium", "paid")
@@ -57,11 +58,12 @@ def run_table(view: PlanView) -> Table:
         *(Column("run"), Column("block"), Column("start", "clock"), Column("end", "clock")),
         *map(Column, ("from", "to", "type", "depot", "trip_id", "locked", "planned_trips")),
     )
+    pull_ins = {block: history.pull_ins for block, history in block_histories(view.record).items()}
     rows = [
         (
             *(duty.id, first.block, first.start, last.end, view.origin(first), view.destination(last)),
             *(duty.type, view.depot(duty), None if first.block else first.trip_id),
-            *("yes" if duty.locked else None, planned_trips(piece.events)),
+            *("yes" if duty.locked else None, planned_trips(piece.events, pull_ins.get(first.block or "", ()))),
         )
         for pieces in view.pieces
         for piece in pieces

@@ -24,6 +24,8 @@ class StatedTrip:
     leaves: bool = False
     """It ends in the middle of the trip."""
     line: int | None = None
+    pulls_in: bool = False
+    """Its bus then goes to the depot, before further trips."""
 
 
 @dataclass(frozen=True)

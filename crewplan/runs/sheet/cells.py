@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from urllib.parse import unquote
 
 from crewplan.plan.record import Event
@@ -11,17 +11,21 @@ from crewplan.tabular.clock import DAY, clock, to_seconds
 
 _YES = {"yes", "y", "x", "1", "true", "locked", "lock", "ja", "oui", "si", "sí", "wahr", "vrai", "✓", "✔"}
 _NO = {"no", "n", "0", "false", "-", "nein", "non", "falsch", "faux"}
+_PULLS_IN = "|in"
 _SHEET_DAY = re.compile(r"(?:1899-12-3[01]|1900-01-0([12]))[ T](.+)")
 
 
-def planned_trips(events: Iterable[Event]) -> str:
+def planned_trips(events: Iterable[Event], pull_ins: Container[int] = ()) -> str:
     """A piece's trips, as `B7: 05:30-06:10|route|stop|trip_id; ...`. A built block is in no feed, so this defines it.
 
-    A `+` before or after the times says that another driver has the trip's beginning or end.
+    A `+` before or after the times says that another driver has the trip's beginning or end. A last `|in` marks a
+    trip that ends at one of the `pull_ins`, after which its bus goes to the depot.
     """
     trips = [event for event in events if event.kind == "trip"]
     entries = [
-        "|".join((_times(trip), *map(_escaped, (trip.route_id, trip.from_stop, trip.trip_id)))) for trip in trips
+        "|".join((_times(trip), *map(_escaped, (trip.route_id, trip.from_stop, trip.trip_id))))
+        + _PULLS_IN * (trip.end in pull_ins)
+        for trip in trips
     ]
     return f"{_escaped(trips[0].block)}: {'; '.join(entries)}" if trips and trips[0].block else ""
 
@@ -40,12 +44,10 @@ def to_planned_trips(text: str) -> list[StatedTrip]:
     trips = []
     try:
         for entry in filter(str.strip, entries.split(";")):
-            times, *names = entry.strip().split("|")
-            route, stop, trip_id = map(unquote, names)
+            times, route, stop, trip_id, *marks = map(unquote, entry.strip().split("|"))
             start, end = map(to_seconds, times.strip("+").split("-"))
-            trips.append(
-                StatedTrip(trip_id, start, end, route, stop, "", unquote(block), times[0] == "+", times[-1] == "+")
-            )
+            parts, pulls_in = (times[0] == "+", times[-1] == "+"), marks == [_PULLS_IN[1:]]
+            trips.append(StatedTrip(trip_id, start, end, route, stop, "", unquote(block), *parts, pulls_in=pulls_in))
     except ValueError:
         raise ValueError("is not as crewplan wrote it; edit the other columns, and leave or empty this one") from None
     return trips

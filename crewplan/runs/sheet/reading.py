@@ -99,7 +99,12 @@ def runs_of(table: Table, notices: Notices) -> Earlier:
         planned += (replace(trip, line=row["line"]) for trip in row["planned_trips"])
         if row["block"] and row["start"] != "":
             origins[row["block"]].append((row["start"], row["from"]))
-    garages = {block: BlockHistory(min(starts)[1], None, ()) for block, starts in origins.items() if min(starts)[1]}
+    pull_ins = [(trip.block, trip.end) for trip in planned if trip.pulls_in and trip.end is not None]
+    garages = {
+        block: BlockHistory(min(starts)[1], None, tuple(end for own, end in pull_ins if own == block))
+        for block, starts in origins.items()
+        if min(starts)[1]
+    }
     runs = (StatedRun(key[0], tuple(items), service=key[1], **facts[key]) for key, items in work.items())
     return Earlier(PurePath(table.file).name, table.file, tuple(runs), tuple(planned), histories=garages)
 
