@@ -15,13 +15,17 @@ from crewplan.common.errors import InputError
 from crewplan.common.output import STATE
 from crewplan.plan.record import PlanRecord, Run
 
+AMPLE_SECONDS = 3600
+"""With this long a timeout and no time limit, a job loads only the code that it comes to need."""
+
 
 def answer_to(order: Order, folder: Path) -> Results | DayTypes | JobFailed:
     try:
         files = _unpacked(order, folder / "in")
         if order.kind == "day types":
             return _day_types(files["gtfs"], order.options)
-        _compile(order, folder / COMPILING_FILE)
+        if "time_limit" in order.options or order.timeout < AMPLE_SECONDS:
+            _compile(order, folder / COMPILING_FILE)
         approved = [files.pop(role) for role in list(files) if role.startswith("plans.")]
         arguments = {"feed": files.pop("gtfs", None), **files, **order.options, "rules": order.rules}
         arguments |= {"plans": approved} if approved else {}
