@@ -124,10 +124,13 @@ class JointParams(Params):
     published: PlannerParams = PlannerParams.model_validate({"search": {"patience": {"first": 300, "second": 100}}})
     """For the plan on the feed's blocks, which is only compared."""
     most_enumerated_trips: NonNegativeInt = 16
-    most_blockings: NonNegativeInt = 250
+    most_blockings: NonNegativeInt = 500
     """With no more than these, duties are cut on each."""
-    small_trips: NonNegativeInt = 60
-    attempts: tuple[PositiveInt, PositiveInt] = (3, 6)
-    """Blockings of the LP on which duties are cut: until one has as few as the LP, or for few trips all."""
+    attempts: PositiveInt = 3
+    """Blockings of the LP on which duties are cut, while the plan breaks a rule or has more duties than the LP..."""
+    small_trips: NonNegativeInt = 200
+    """...or, with no more trips than this..."""
+    small_gap: NonNegativeFloat = 0.001
+    """...is worth this share more."""
     seconds_per_trip: NonNegativeFloat = 0.01
     """With a time limit below this, the LP would gain nothing, and all the time goes to the sequential plan."""

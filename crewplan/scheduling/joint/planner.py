@@ -170,21 +170,25 @@ class JointPlanner:
             # The LP has not beaten the first blocks, whose duties can still gain from the time that is left.
             self._plan(self._trial_of(self.inputs), context)
             return
-        is_small, tried = self._trips <= params.small_trips, []
         may_add = self._layout.linking.bus_price is None
-        for attempts_left in reversed(range(params.attempts[is_small])):
+        for attempts_left in reversed(range(params.attempts)):
             share = shares.before_mending if may_add and proposal.uncovered > 0.5 else 1.0
-            if proposal.blocks not in tried and not context.out_of_time() and (trial := self._trial(proposal.blocks)):
+            if not context.out_of_time() and (trial := self._trial(proposal.blocks)):
                 self._plan(trial, context.for_share(share))
-            tried.append(proposal.blocks)
-            more_duties = self.inputs.rules.objective == "duties" and self._best.incumbent.count > proposer.duties
-            if not (attempts_left and (is_small or more_duties or self._breaks_a_rule())) or context.out_of_time():
+            if not (attempts_left and self._may_gain(proposer)) or context.out_of_time():
                 return
             self._standings.publish("blocking")
             proposing = context.for_share(shares.blocks)
             if may_add and self._breaks_a_rule():
                 may_add = proposer.add_buses(proposing.for_share(shares.lp))
             proposal = proposer.propose(proposing)
+
+    def _may_gain(self, proposer: Proposer) -> bool:
+        """Whether the best plan falls short of what the LP lets one hope for."""
+        best, params = self._best, self.params
+        more_duties = self.inputs.rules.objective == "duties" and best.incumbent.count > proposer.duties
+        is_dearer = proposer.value_of(*best) > (1 + params.small_gap) * proposer.value
+        return self._breaks_a_rule() or more_duties or (is_dearer and self._trips <= params.small_trips)
 
     def _breaks_a_rule(self) -> bool:
         rank = self._standings.rank(self._best)

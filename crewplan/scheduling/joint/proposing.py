@@ -64,6 +64,10 @@ class Proposer:
         """The fewest that the LP lets one hope for."""
         return math.ceil(self._root.duties - self._params.dive.count_noise)
 
+    @property
+    def value(self) -> float:
+        return self._value(self._root)
+
     def value_of(self, trial: Trial, incumbent: Incumbent) -> float:
         """A plan's value on the scale of a proposal's."""
         uncovered = self._params.relaxation.artificial_cost * trial.uncovered(incumbent)
@@ -88,8 +92,9 @@ class Proposer:
         best = self._dived(self._root.copy(), context)
         position = np.maximum(options.arcs.before, options.arcs.after) / len(options.nodes)
         for _ in range(params.repeats):
-            is_close = best.value <= self._value(self._root) * (1 + params.close_enough)
-            if (is_close and best.duties <= self.duties + params.count_noise) or context.out_of_time():
+            is_close = best.value <= self.value * (1 + params.close_enough)
+            has_fewest = self._objective.per_column == 0 or best.duties <= self.duties + params.count_noise
+            if (is_close and has_fewest) or self._root.uncovered > 0.5 or context.out_of_time():
                 break
             width = context.random.uniform(*params.reopened)
             begin, lp = context.random.uniform(-0.1, 1.1 - width), self._root.copy()
