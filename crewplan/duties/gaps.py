@@ -4,6 +4,8 @@ A driver who `stays` goes on with the same bus's next task. Any other changes: t
 out, and take it over.
 """
 
+import numpy as np
+
 from crewplan.common.jit import jit, lean
 from crewplan.duties.records import Record, Records
 
@@ -17,7 +19,9 @@ def goes_first(last: Record, task: Record) -> bool:
 @lean
 def way_between(last: Record, task: Record, stays: bool, ways: Records) -> Record:
     layer = task.start_layer if stays else task.change_layer
-    return ways[last.end_layer if goes_first(last, task) else layer, last.destination, task.origin]
+    layer = last.end_layer if goes_first(last, task) else layer
+    # Unsigned numbers index faster.
+    return ways[np.uint16(layer), np.uint32(last.destination), np.uint32(task.origin)]
 
 
 @lean
@@ -57,8 +61,9 @@ def is_split(free: int, last: Record, stays: bool, limits: Record) -> bool:
 @jit
 def split_time_after(before: int, free: int, limits: Record) -> int:
     """A duty's unpaid split time, once it has a further split with so much free time."""
-    rest = max(min(free, limits.split_paid_after) - limits.split_paid_first, 0)
-    unpaid = rest - int(limits.split_paid_share * rest)
+    unpaid = max(min(free, limits.split_paid_after) - limits.split_paid_first, 0)
+    if limits.split_paid_share:
+        unpaid -= int(limits.split_paid_share * unpaid)
     return max(before, unpaid) if limits.shorter_splits_paid else before + unpaid
 
 

@@ -76,10 +76,8 @@ def extend(old: Record, last: Record, index: int, task: Record, way: Record, lim
     label.value = old.value
     label.split_time, label.unpaid, label.rest = old.split_time, old.unpaid, old.rest
     label.pattern, label.paused, label.splits, label.meals = old.pattern, old.paused, old.splits, old.meals
-    if limits.has_terms and not extend_terms(old, last, task, way, stays, limits, label):
-        return False
     if limits.has_gap_rules:
-        rested = _spend_gap(last, task, way, stays, limits, label)
+        rested = _spend_gap(last, task, way, free, stays, limits, label)
         if label.splits > limits.max_splits:
             return False
     else:
@@ -91,7 +89,9 @@ def extend(old: Record, last: Record, index: int, task: Record, way: Record, lim
     label.stretch_driving = 0
     if limits.max_stretch_driving < NO_LIMIT:
         label.stretch_driving = driving if rested else old.stretch_driving + driving
-    return _within_limits(label, task, limits)
+    if not _within_limits(label, task, limits):
+        return False
+    return not limits.has_terms or extend_terms(old, last, task, way, stays, limits, label)
 
 
 @lean
@@ -108,9 +108,8 @@ def _within_limits(label: Record, task: Record, limits: Record) -> bool:
 
 
 @lean
-def _spend_gap(last: Record, task: Record, way: Record, stays: bool, limits: Record, label: Record) -> bool:
+def _spend_gap(last: Record, task: Record, way: Record, free: int, stays: bool, limits: Record, label: Record) -> bool:
     """Book the gap's pay, meals and rest on `label`, and say whether it ends the stretch."""
-    free = free_time(last, task, way, stays)
     split, is_pause = is_split(free, last, stays, limits), at_break_place(last, task)
     pause_start = pause_start_of(last, task, way)
     cost = move_cost(last, task, way, limits)

@@ -18,7 +18,7 @@ def compete(
     if age < 0 or age >= grid.ages:
         return 0
     stretch, within = cell_of(label, task, limits, grid)
-    cell = age * grid.per_age + stretch * grid.per_stretch + within
+    cell = np.uint64(age * grid.per_age + stretch * grid.per_stretch + within)
     score = score_of(label, limits, grid)
     if winners[cell] >= 0 and scores[cell] <= score:
         return 0

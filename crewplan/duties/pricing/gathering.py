@@ -40,7 +40,7 @@ def gather(
 ) -> None:
     """For each class of gap and each cell, the best label that could change to this task."""
     entries, waiting = memory.entries, memory.waiting
-    spare, long_class = gathered.shape[1] - 1, grid.class_count
+    long_class = grid.class_count
     earliest_start, earliest_stretch = task.soonest_off - grid.spread, task.end - limits.max_stretch
     base = start_bucket(earliest_start, grid) * grid.per_age
     off_work = unpaid_price(limits, grid)
@@ -65,12 +65,15 @@ def gather(
         latest, bonus = lines.arrivals[recent - 1] if recent > begin else -1, packed(fare - long_price * leave)
         too_early = leave - limits.max_split_length
         while latest >= 0 and tasks[latest].end >= too_early:
-            for position in range(waiting_spans[latest, 0], waiting_spans[latest, 1]):
-                entry = waiting[position]
-                if expires and tasks[memory.labels[entry.key & LABEL_MASK].task].end < too_early:
-                    continue
-                cell = np.uint64(entry.cell - base if entry.start >= earliest_start else spare)
-                gathered[long_class, cell] = min(gathered[long_class, cell], entry.key + bonus)
+            drivers, table = waiting[waiting_spans[latest, 0] : waiting_spans[latest, 1]], gathered[long_class]
+            if expires:
+                for entry in drivers:
+                    if tasks[memory.labels[entry.key & LABEL_MASK].task].end >= too_early:
+                        _offer(entry.key + bonus, entry.cell - base, entry.start >= earliest_start, table)
+            else:  # The pricer's hottest loop under split duties.
+                for position in range(np.uint64(len(drivers))):
+                    entry = drivers[position]
+                    _offer(entry.key + bonus, entry.cell - base, entry.start >= earliest_start, table)
             latest = waiting_spans[latest, 2]
 
         stop = recent
@@ -86,11 +89,18 @@ def gather(
                 gap_class += 1
             bonus = packed(fare - (off_work * free if free >= limits.unpaid_break else 0.0))
             stretch_from = -(2**31) if limits.has_gap_rules and gap_class > 0 else earliest_stretch
-            for label in range(spans[before, 0], spans[before, 1]):
-                entry = entries[np.uint64(label)]
+            table = gathered[gap_class]
+            for label in range(np.uint64(spans[before, 0]), np.uint64(spans[before, 1])):
+                entry = entries[label]
                 fits = (entry.start >= earliest_start) & (entry.stretch_start >= stretch_from)
-                cell = np.uint64(entry.cell - base if fits else spare)
-                gathered[gap_class, cell] = min(gathered[gap_class, cell], entry.key + bonus)
+                _offer(entry.key + bonus, entry.cell - base, fits, table)
+
+
+@lean
+def _offer(key: int, cell: int, fits: bool, table: Ints) -> None:
+    """One that does not fit goes to the table's spare last cell, which saves a branch."""
+    slot = np.uint64(cell if fits else len(table) - 1)
+    table[slot] = min(table[slot], key)
 
 
 @lean
@@ -131,8 +141,9 @@ def join_waiting(
     earliest_start = task.end - grid.spread
     base = start_bucket(earliest_start, grid) * grid.per_age
     for position in range(waiting_spans[done, 0], waiting_spans[done, 1]):
-        if waiting[position].start >= earliest_start:
-            table[waiting[position].cell - base] = waiting[position].key
+        entry = waiting[np.uint64(position)]
+        if entry.start >= earliest_start:
+            table[np.uint64(entry.cell - base)] = entry.key
     since = _long_gap_price(limits, grid) * task.end
     for label in range(spans[done, 0], spans[done, 1]):
         old = labels[label]
@@ -143,10 +154,10 @@ def join_waiting(
             table[cell] = min(table[cell], entries[label].key + packed(since - forgotten))
     waiting_spans[done, 0] = count
     for age in range(grid.ages):
-        for cell in range(age * grid.per_age, age * grid.per_age + grid.per_stretch):
+        for cell in range(np.uint64(age * grid.per_age), np.uint64(age * grid.per_age + grid.per_stretch)):
             if table[cell] != EMPTY:
-                waiting[count].key, waiting[count].cell = table[cell], cell + base
-                waiting[count].start = labels[table[cell] & LABEL_MASK].start
+                new = waiting[np.uint64(count)]
+                new.key, new.cell, new.start = table[cell], wide(cell) + base, entries[table[cell] & LABEL_MASK].start
                 table[cell] = EMPTY
                 count += 1
     waiting_spans[done, 1] = count

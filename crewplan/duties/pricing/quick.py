@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crewplan.common.jit import jit, lean
+from crewplan.duties.gaps import way_between
 from crewplan.duties.pricing.buckets import (
     better_cells,
     packed,
@@ -23,7 +24,7 @@ from crewplan.duties.pricing.cells import compete, thinned, undominated
 from crewplan.duties.pricing.gathering import EMPTY, ENTRY, WAITING, Memory, collect, gather, join_waiting
 from crewplan.duties.pricing.params import QuickParams
 from crewplan.duties.records import LABEL, Record, Records
-from crewplan.duties.step import close, cost_at_best, follow, open_duty
+from crewplan.duties.step import close, cost_at_best, extend, follow, open_duty
 from crewplan.duties.terms import may_end_piece, shortest_piece
 from crewplan.duties.work import Floats, Ints, Timelines
 from crewplan.optimize.colgen.bonuses import FollowOnBonuses
@@ -158,9 +159,11 @@ def _search(
                     continue
                 if previous == leads:
                     leads = -1
+                before = tasks[previous]
+                way = way_between(before, task, before.follower == index, lines.ways)
                 for label in range(whole[previous, 0], whole[previous, 1]):
                     new = candidates[made]
-                    if follow(labels[label], tasks[previous], index, task, lines.ways, limits, new):
+                    if extend(labels[label], before, index, task, way, limits, new):
                         new.parent = label
                         new.value -= bonus
                         if second or may_end_piece(new, task, limits):
@@ -176,12 +179,12 @@ def _search(
                 )
                 for gap_class in range(grid.class_count + 1):
                     for position in range(collect(gathered[gap_class], kept)):
-                        label = kept[position]
-                        if follow(
-                            labels[label], tasks[labels[label].task], index, task, lines.ways, limits, candidates[made]
-                        ):
-                            candidates[made].parent = label
-                            made += compete(candidates[made], made, task, limits, grid, oldest, winners, scores)
+                        label, new = np.uint64(kept[position]), candidates[np.uint64(made)]
+                        before = tasks[np.uint32(labels[label].task)]
+                        way = way_between(before, task, before.follower == index, lines.ways)
+                        if extend(labels[label], before, index, task, way, limits, new):
+                            new.parent = label
+                            made += compete(new, made, task, limits, grid, oldest, winners, scores)
             if made == 0:
                 continue
 
@@ -216,7 +219,9 @@ def _enter(label: int, cell: int, oldest: int, score: float, grid: Record, memor
     entry = memory.entries[label]
     entry.key = packed(score) | label
     entry.cell = cell + oldest * grid.per_age
-    entry.rested_cell = entry.cell - cell % grid.per_age + cell % grid.per_stretch
+    # Unsigned and narrow, because a remainder is slow.
+    within_age = np.uint32(cell) % np.uint32(grid.per_age)
+    entry.rested_cell = entry.cell - within_age + np.uint32(within_age) % np.uint32(grid.per_stretch)
     entry.start, entry.stretch_start = memory.labels[label].start, memory.labels[label].stretch_start
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewplan.common.jit import jit, lean, wide
+from crewplan.common.jit import inlined, jit, lean, wide
 from crewplan.duties.gaps import (
     busy_time,
     free_time,
@@ -82,7 +82,7 @@ def work_bound(label: Record, task: Record, limits: Record, bounds: WorkBounds) 
     return best
 
 
-@lean
+@inlined
 def _bound(label: Record, split_time: int, task: Record, limits: Record, bounds: WorkBounds) -> float:
     """If so much of the splits so far stays unpaid."""
     layout = bounds.layout
@@ -106,7 +106,7 @@ def work_bound_waiting(
     return best
 
 
-@lean
+@inlined
 def _bound_waiting(
     label: Record, split_time: int, leave: int, index: int, task: Record, limits: Record, bounds: WorkBounds
 ) -> float:
