@@ -37,7 +37,7 @@ def duties_in_graph(graph: "nx.DiGraph", work: Work, limit: int) -> list[Paths] 
 
 def duties_along(connections: Connections, work: Work, limit: int) -> list[Paths] | None:
     """The same, for a caller that has no use for a graph."""
-    sizes = []
+    sizes: list[tuple[int, int]] = []
     for variant in work.variants:
         sizes.append(_walked(variant, work.ways, connections, limit - sum(count for count, _ in sizes), None, NOWHERE))
         if sizes[-1][0] < 0:

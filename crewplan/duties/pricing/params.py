@@ -12,13 +12,13 @@ class GridParams(Params):
     """Buckets of the time since sign-on."""
     ages_with_load: PositiveInt = 6
     """The same where driving or working time is limited..."""
-    loads: int = Field(7, ge=2)
+    loads: int = Field(default=7, ge=2)
     """...and the buckets of that."""
     ages_with_bent_pay: PositiveInt = 12
     """The same where a guarantee or overtime depends on the spread alone..."""
-    loads_with_bent_pay: int = Field(3, ge=2)
+    loads_with_bent_pay: int = Field(default=3, ge=2)
     """...and the buckets of driving then."""
-    stretches: int = Field(4, ge=2)
+    stretches: int = Field(default=4, ge=2)
     """Buckets of the time since the last break."""
     pieces: PositiveInt = 5
     """Only the last so many pieces that a duty may have are told apart."""
@@ -46,7 +46,7 @@ class QuickParams(Params):
     """A task with this share of `labels_per_task` is crowded. Labels must then beat better cells by a margin..."""
     margin_step: NonNegativeFloat = 0.001
     """...which gains this much at each crowded task..."""
-    margin_growth: float = Field(1.1, ge=1)
+    margin_growth: float = Field(default=1.1, ge=1)
     """...and this factor..."""
     margin_decay: PositiveShare = 0.95
     """...and shrinks by this factor at each other task."""
@@ -65,9 +65,9 @@ class TableParams(Params):
     """...unless a task would get fewer than these."""
     trial_cells: PositiveInt = 250
     """For a task, in the tables that try out slopes and tolls."""
-    slopes: tuple[NonNegativeFloat, ...] = Field((1.0, 0.6, 0.85, 1.1, 1.2, 1.35), min_length=1)
+    slopes: tuple[NonNegativeFloat, ...] = Field(default=(1.0, 0.6, 0.85, 1.1, 1.2, 1.35), min_length=1)
     """Paid time for a second of work, in the straight lines tried under the pay."""
-    tolls: tuple[NonNegativeFloat, ...] = Field((0, 0.15, 0.4, 0.7, 0.95), min_length=1)
+    tolls: tuple[NonNegativeFloat, ...] = Field(default=(0, 0.15, 0.4, 0.7, 0.95), min_length=1)
     """Tried in place of a limit on driving, as shares of the mean dual of a second."""
 
 

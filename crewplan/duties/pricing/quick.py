@@ -179,7 +179,7 @@ def _search(
                 )
                 for gap_class in range(grid.class_count + 1):
                     for position in range(collect(gathered[gap_class], kept)):
-                        label, new = np.uint64(kept[position]), candidates[np.uint64(made)]
+                        label, new = kept[position], candidates[np.uint64(made)]
                         before = tasks[np.uint32(labels[label].task)]
                         way = way_between(before, task, before.follower == index, lines.ways)
                         if extend(labels[label], before, index, task, way, limits, new):
