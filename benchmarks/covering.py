@@ -1,16 +1,17 @@
 """`crewplan solve` beside its peers on the public instances.
 
 python -m benchmarks.covering small auto beasley highs
-python -m benchmarks.covering large auto pycft --stop-at-best-known
+python -m benchmarks.covering large auto pycft --limit 5
 
-A cell gives the cost, with a star if it is proven optimal, and CPU seconds.
+Every solver runs until it ends by itself or reaches the limit. A cell gives the cost, with a star if it is proven
+optimal, and CPU seconds.
 """
 
 import argparse
 import json
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -63,14 +64,11 @@ def _ours(
 ) -> Callable[[], Answer]:
     def call() -> Answer:
         started = time.process_time()
-        deadline = Deadline.after(options.limit)
 
         def note(best: Incumbent) -> None:
             run.improvements.append((time.process_time() - started, best.cost))
-            if options.stop_at_best_known and best.cost <= instance.best_known:
-                deadline.cancelled.set()
 
-        best = Incumbent(columns, instance.partition, deadline, options.seed, note)
+        best = Incumbent(columns, instance.partition, Deadline.after(options.limit), options.seed, note)
         run_method(method, best)
         run.nodes = best.nodes
         return best.chosen, best.closed
@@ -79,9 +77,7 @@ def _ours(
 
 
 def _stored_or_measured(instance: Instance, solver: str, options: argparse.Namespace) -> Run:
-    settings = (
-        f"{options.limit:g}-{options.shuffle}-{options.seed}-{options.stop_at_best_known and solver not in PEERS}"
-    )
+    settings = f"{options.limit:g}-{options.shuffle}-{options.seed}"
     file = options.keep and options.keep / f"{solver}-{instance.name}-{settings}.json"
     if file and file.exists():
         return Run(**json.loads(file.read_text()))
@@ -92,13 +88,13 @@ def _stored_or_measured(instance: Instance, solver: str, options: argparse.Names
     return run
 
 
-def _warm_up(selected: list[Instance], options: argparse.Namespace) -> None:
+def _warm_up(selected: list[Instance], solvers: Sequence[str], options: argparse.Namespace) -> None:
     """Compile or load our kernels before anything is timed."""
-    brief = argparse.Namespace(**{**vars(options), "limit": 60, "stop_at_best_known": False})
-    for solver in set(options.solvers) - set(PEERS):
+    brief = argparse.Namespace(**{**vars(options), "limit": 60})
+    for solver in set(solvers) - set(PEERS):
         for partition in {instance.partition for instance in selected}:
             measure(instances("sppnw41" if partition else "scp65")[0], solver, brief)
-    if "auto" in options.solvers and any(instance.partition for instance in selected):
+    if "auto" in solvers and any(instance.partition for instance in selected):
         best = Incumbent(instances("sppnw41")[0].load(), True, Deadline())
         best.cost = float(best.columns.costs.sum())
         PairSearch(best).run(100)
@@ -129,26 +125,35 @@ def _summarise(selected: list[Instance], runs: dict[str, list[Run]]) -> None:
         print(f", worst {max(ratios):.2f} ({selected[int(np.argmax(ratios))].name})")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("instances", help="small, large, partition, or a regular expression for names")
-    parser.add_argument("solvers", nargs="+", help=f"methods of crewplan solve, or {', '.join(PEERS)}")
-    parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
-    parser.add_argument("--shuffle", type=int, default=0, help="a seed for shuffling rows and columns")
-    parser.add_argument("--seed", type=int, default=0, help="the seed of our methods")
-    parser.add_argument("--stop-at-best-known", action="store_true", help="cancel our runs on reaching that value")
-    parser.add_argument("--keep", type=Path, help="a folder of results; runs found there are not repeated")
-    options = parser.parse_args()
-    selected = instances(options.instances)
-    _warm_up(selected, options)
-    runs: dict[str, list[Run]] = {solver: [] for solver in options.solvers}
+def run_all(selected: list[Instance], solvers: Sequence[str], options: argparse.Namespace) -> dict[str, list[Run]]:
+    """Print a table with a line for each instance, as the runs end."""
+    _warm_up(selected, solvers, options)
+    runs: dict[str, list[Run]] = {solver: [] for solver in solvers}
     print(f"| Instance | Best known | {' | '.join(runs)} |\n" + "|---" * (len(runs) + 2) + "|")
     for instance in selected:
         for solver, own in runs.items():
             own.append(_stored_or_measured(instance, solver, options))
         cells = " | ".join(_cell(own[-1]) for own in runs.values())
         print(f"| {instance.name} | {instance.best_known:g} | {cells} |", flush=True)
-    _summarise(selected, runs)
+    return runs
+
+
+def run_options(description: str | None, limit: float) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--limit", type=float, default=limit, help="seconds for each run")
+    parser.add_argument("--shuffle", type=int, default=0, help="a seed for shuffling rows and columns")
+    parser.add_argument("--seed", type=int, default=0, help="the seed of our methods")
+    parser.add_argument("--keep", type=Path, help="a folder of results; runs found there are not repeated")
+    return parser
+
+
+def main() -> None:
+    parser = run_options(__doc__, limit=60)
+    parser.add_argument("instances", help="small, large, partition, or a regular expression for names")
+    parser.add_argument("solvers", nargs="+", help=f"methods of crewplan solve, or {', '.join(PEERS)}")
+    options = parser.parse_args()
+    selected = instances(options.instances)
+    _summarise(selected, run_all(selected, options.solvers, options))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """`crewplan solve`."""
 
-import json
 import sys
 import textwrap
 import threading
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from crewplan.cli.exits import refusing_bad_input
+from crewplan.cli.terminal import print_json
 from crewplan.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,8 +22,9 @@ if TYPE_CHECKING:
 NOTHING_FOUND = 1
 FORMAT_HELP = "scp or rail (covered); spp or csplib (partitioned)."
 METHOD_HELP = (
-    "auto, greedy, mip, or lp for the bound only. For covering also beasley, cft, lagrangian, genetic and anneal; "
-    "for partitioning also cg and cge."
+    "auto, greedy, mip, or lp for the bound only. For covering also the exact beasley, beasley-jornsten and "
+    "balas-carrera, and the heuristics cft, lagrangian, surrogate, dynamic, haddadi, primal-dual, wedelin, genetic, "
+    "anneal and morphing. For partitioning also cg and cge."
 )
 
 
@@ -54,7 +55,10 @@ def solve(
                 solution = solve_columns(columns, layout in PARTITIONED, method, deadline, seed, report)
         except InputError as error:
             raise InputError(str(error), file) from None
-    print(_as_json(solution) if as_json else _as_text(solution))
+    if as_json:
+        print_json(_as_fields(solution))
+    else:
+        print(_as_text(solution))
     if solution.cost is None and method != "lp":
         print("Stopped before any solution was found; allow more time.", file=sys.stderr)
         raise typer.Exit(NOTHING_FOUND)
@@ -82,19 +86,17 @@ def _progress(started: float) -> Iterator[Callable[["Incumbent"], None]]:
         watcher.join()
 
 
-def _as_json(solution: "Solution") -> str:
+def _as_fields(solution: "Solution") -> dict[str, object]:
     def plain(number: float | None) -> float | None:
         return int(number) if number is not None and float(number).is_integer() else number
 
-    return json.dumps(
-        {
-            "cost": plain(solution.cost),
-            "lower_bound": plain(solution.lower_bound),
-            "optimal": solution.optimal,
-            "columns": [column + 1 for column in solution.columns],
-            "seconds": round(solution.seconds, 3),
-        }
-    )
+    return {
+        "cost": plain(solution.cost),
+        "lower_bound": plain(solution.lower_bound),
+        "optimal": solution.optimal,
+        "columns": [column + 1 for column in solution.columns],
+        "seconds": round(solution.seconds, 3),
+    }
 
 
 def _as_text(solution: "Solution") -> str:

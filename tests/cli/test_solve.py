@@ -84,7 +84,15 @@ def test_running_out_of_time_without_a_partition_is_not_called_infeasible(run):
 
 @pytest.mark.parametrize(
     ("name", "method"),
-    [("scp61", "beasley"), ("scpe1", "beasley"), ("scpb1", "auto"), ("sppkl01", "auto"), ("c2", "mip")],
+    [
+        ("scp61", "beasley"),
+        ("scpa1", "beasley-jornsten"),
+        ("scpa1", "balas-carrera"),
+        ("scpe1", "beasley"),
+        ("scpb1", "auto"),
+        ("sppkl01", "auto"),
+        ("c2", "mip"),
+    ],
 )
 def test_published_optima_are_proven(shared, name, method):
     (instance,) = instances(name)

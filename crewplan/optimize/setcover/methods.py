@@ -9,10 +9,18 @@ COVERING = {
     "auto": "covering.auto",
     "greedy": "covering.greedy",
     "beasley": "covering.beasley",
+    "beasley-jornsten": "covering.beasley_jornsten",
+    "balas-carrera": "covering.balas_carrera",
     "cft": "covering.cft",
-    "lagrangian": "covering.heuristics",
+    "lagrangian": "covering.lagrangian",
+    "surrogate": "covering.lagrangian",
+    "haddadi": "covering.lagrangian",
+    "dynamic": "covering.balas_carrera",
+    "primal-dual": "covering.primal_dual",
+    "wedelin": "covering.wedelin",
     "genetic": "covering.heuristics",
     "anneal": "covering.heuristics",
+    "morphing": "covering.morphing",
     "lp": "covering.linear",
     "mip": "covering.linear",
 }
@@ -29,4 +37,4 @@ def check_method(method: str, partition: bool) -> None:
 def run_method(method: str, best: Incumbent) -> None:
     """For covering, costs must be positive. No row may be empty."""
     module = (PARTITIONING if best.partition else COVERING)[method]
-    getattr(import_module(f"crewplan.optimize.setcover.{module}"), method)(best)
+    getattr(import_module(f"crewplan.optimize.setcover.{module}"), method.replace("-", "_"))(best)

@@ -9,12 +9,14 @@ from scipy.optimize import linprog
 
 from crewplan.common.deadline import Deadline
 from crewplan.common.errors import InputError
-from crewplan.optimize.setcover.covering import heuristics
+from crewplan.optimize.setcover.covering import heuristics, morphing, primal_dual, wedelin
 from crewplan.optimize.setcover.methods import COVERING, PARTITIONING
 from crewplan.optimize.setcover.solve import solve, solve_columns
 from tests.optimize.oracle import brute_force, cost_if_feasible, random_columns, row_bounds
+from tests.optimize.setcover.problems import shuffled
 
-EXACT = ("auto", "beasley", "mip")
+EXACT = ("auto", "beasley", "beasley-jornsten", "balas-carrera", "mip")
+HEURISTICS = [name for name in COVERING if name not in (*EXACT, "greedy", "lp")]
 SEARCHES = [(name, False) for name in COVERING if name != "lp"] + [
     (name, True) for name in PARTITIONING if name != "lp"
 ]
@@ -24,6 +26,9 @@ SEARCHES = [(name, False) for name in COVERING if name != "lp"] + [
 def short_heuristics(monkeypatch):
     monkeypatch.setattr(heuristics, "CHILDREN", 100)
     monkeypatch.setattr(heuristics, "ANNEALING_MOVES", 100)
+    monkeypatch.setattr(morphing, "TEMPERATURES", 10)
+    monkeypatch.setattr(primal_dual, "DIVES", 10)
+    monkeypatch.setattr(wedelin, "SWEEPS_PER_TRIAL", 50)
 
 
 @pytest.mark.parametrize(("method", "partition"), SEARCHES)
@@ -36,11 +41,12 @@ def test_cost_and_bound_enclose_the_brute_force_optimum(method, partition):
             with pytest.raises(InputError, match="exactly once"):
                 solve(columns.matrix, columns.costs, partition=partition, method=method)
             continue
-        solution = solve(columns.matrix, columns.costs, partition=partition, method=method)
-        assert solution.cost == pytest.approx(cost_if_feasible(columns, *bounds, solution.columns), rel=1e-12, abs=0)
-        assert solution.lower_bound <= best * (1 + 1e-12), seed
-        assert solution.optimal or method not in EXACT, seed
-        assert solution.optimal == (solution.lower_bound == solution.cost)
+        for given in [columns] if partition else [columns, shuffled(columns, seed)]:
+            solution = solve(given.matrix, given.costs, partition=partition, method=method)
+            assert solution.cost == pytest.approx(cost_if_feasible(given, *bounds, solution.columns), rel=1e-12, abs=0)
+            assert solution.lower_bound <= best * (1 + 1e-12), seed
+            assert solution.optimal or method not in EXACT, seed
+            assert solution.optimal == (solution.lower_bound == solution.cost)
 
 
 @pytest.mark.parametrize("partition", [False, True])
@@ -53,7 +59,7 @@ def test_lp_gives_the_value_of_the_relaxation_and_no_columns(partition):
     assert (solution.cost, solution.columns, solution.optimal) == (None, [], False)
 
 
-@pytest.mark.parametrize("method", ["cft", "lagrangian", "genetic", "anneal"])
+@pytest.mark.parametrize("method", HEURISTICS)
 def test_heuristics_beat_the_greedy(method, monkeypatch):
     monkeypatch.setattr(heuristics, "CHILDREN", 1000)
     monkeypatch.setattr(heuristics, "ANNEALING_MOVES", 1000)
@@ -62,7 +68,7 @@ def test_heuristics_beat_the_greedy(method, monkeypatch):
     assert ours < greedy
 
 
-@pytest.mark.parametrize("method", ["auto", "cft", "genetic", "anneal"])
+@pytest.mark.parametrize("method", ["auto", *HEURISTICS])
 def test_the_same_seed_gives_the_same_columns(method):
     columns = random_columns(0, 30, 120, 0.12)
     first, second = (solve(columns.matrix, columns.costs, method=method, seed=5).columns for _ in range(2))
@@ -77,7 +83,8 @@ def test_there_is_a_cover_however_short_the_time(method):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="a process cannot send itself Ctrl-C on Windows")
-def test_ctrl_c_returns_the_best_so_far():
+@pytest.mark.parametrize("method", ["auto", "beasley-jornsten", "balas-carrera", "primal-dual", "wedelin", "morphing"])
+def test_ctrl_c_returns_the_best_so_far(method):
     columns = random_columns(0, 300, 2000, 0.03)
     once = threading.Lock()
 
@@ -87,7 +94,7 @@ def test_ctrl_c_returns_the_best_so_far():
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        solution = solve_columns(columns, False, "auto", Deadline(), 0, interrupt)
+        solution = solve_columns(columns, False, method, Deadline(), 0, interrupt)
     finally:
         signal.signal(signal.SIGINT, before)
     assert solution.lower_bound < solution.cost == len(solution.columns)

@@ -23,10 +23,17 @@ AT_NODES = Ascent(FIRST_FACTOR, stage=5, memory=0.0, overshoot=OVERSHOOT)
 
 
 def beasley(best: Incumbent) -> None:
+    rest = reduced_root(best)
+    if not best.done:
+        TreeSearch(best, rest, AT_NODES, tests.sole_covers(best, rest.matrix)).run()
+
+
+def reduced_root(best: Incumbent) -> Remainder:
+    """All the steps before the tree."""
     whole = Remainder.whole(best.columns)
     # Step 2 is also made first, so that there is an answer however early the search is cut off.
     balas_ho(best, whole)
-    rest = _apply(
+    return _apply(
         best,
         whole,
         tests.column_domination,
@@ -37,8 +44,6 @@ def beasley(best: Incumbent) -> None:
         _linear_programme,
         _reduce,
     )
-    if not best.done:
-        TreeSearch(best, rest, AT_NODES, tests.sole_covers(best, rest.matrix)).run()
 
 
 def _apply(best: Incumbent, rest: Remainder, *stages: Stage) -> Remainder:
@@ -47,9 +52,7 @@ def _apply(best: Incumbent, rest: Remainder, *stages: Stage) -> Remainder:
         if best.done:
             break
         rest = stage(best, rest)
-        if not rest.matrix.row_count:
-            best.offer(rest.fixed)
-        if not rest.matrix.row_count or not rest.coverable:
+        if tests.settled(best, rest):
             best.prove(np.inf)
     return rest
 

@@ -32,8 +32,16 @@ def balas_ho_divisors(row_count: int) -> Floats:
 @jit
 def complete(matrix: Matrix, chosen: Flags, prices: Floats, row_order: Ints, divisors: Floats) -> float:
     """Give each open row in turn its best column, then drop redundant columns. Returns the cost."""
-    _, starts, rows, row_starts, columns = matrix
     counts = cover_counts(matrix, chosen)
+    if not extend(matrix, chosen, counts, prices, row_order, divisors):
+        return np.inf
+    return drop_redundant(matrix, chosen, counts)
+
+
+@jit
+def extend(matrix: Matrix, chosen: Flags, counts: Ints, prices: Floats, row_order: Ints, divisors: Floats) -> bool:
+    """The first half of `complete`, which keeps `counts` up to date. False if a row has no column."""
+    _, starts, rows, row_starts, columns = matrix
     for row in row_order:
         if counts[row]:
             continue
@@ -49,11 +57,11 @@ def complete(matrix: Matrix, chosen: Flags, prices: Floats, row_order: Ints, div
             if score < least:
                 pick, least = column, score
         if pick < 0:
-            return np.inf
+            return False
         chosen[pick] = True
         for at in range(starts[pick], starts[pick + 1]):
             counts[rows[at]] += 1
-    return drop_redundant(matrix, chosen, counts)
+    return True
 
 
 @jit
@@ -90,6 +98,20 @@ def drop_redundant(matrix: Matrix, chosen: Flags, counts: Ints) -> float:
         count = left - 1
         spare[dearest] = spare[count]
     return cost
+
+
+def offer_completed(
+    best: Incumbent, rest: Remainder, prices: Floats, start: Flags | None = None, divisors: Floats | None = None
+) -> None:
+    """Offer what `complete` makes of `start`, with the rows in random order. By default, by price for each open row."""
+    matrix = rest.matrix
+    chosen = np.zeros(len(prices), np.bool_) if start is None else start.copy()
+    divisors = np.arange(matrix.row_count + 1.0) if divisors is None else divisors
+    if (
+        rest.fixed_cost + complete(matrix, chosen, prices, best.rng.permutation(matrix.row_count), divisors)
+        <= best.cutoff
+    ):
+        best.offer(rest.completed(chosen))
 
 
 def offer_greedy(best: Incumbent, rest: Remainder) -> None:

@@ -1,6 +1,4 @@
-"""Three heuristics of the survey: Beasley's Lagrangian one, Beasley and Chu's genetic one, Jacobs and Brusco's."""
-
-import math
+"""Two heuristics that repair random changes: Beasley and Chu's genetic one, and Jacobs and Brusco's annealing."""
 
 import numpy as np
 
@@ -8,43 +6,12 @@ from crewplan.optimize.columns import Flags
 from crewplan.optimize.setcover.covering.core import best_of_each_row
 from crewplan.optimize.setcover.covering.greedy import balas_ho_divisors, complete
 from crewplan.optimize.setcover.covering.matrix import Remainder
-from crewplan.optimize.setcover.covering.reduction_tests import lagrangian_penalties
-from crewplan.optimize.setcover.covering.subgradient import relaxed, step
 from crewplan.optimize.setcover.incumbent import Incumbent
 
 POPULATION = 100
 CHILDREN = 30_000
 MOST_MUTATIONS = 10
 ANNEALING_MOVES = 30_000
-
-
-def lagrangian(best: Incumbent) -> None:
-    """At every subgradient step, give each row that the Lagrangian solution leaves open its cheapest column."""
-    rest = Remainder.whole(best.columns)
-    factor, highest, idle = 2.0, -math.inf, 0
-    by_cost_alone = np.ones(rest.matrix.row_count + 1)
-    while True:
-        matrix = rest.matrix
-        bound, reduced = relaxed(matrix, rest.duals)
-        bound += rest.fixed_cost
-        chosen = reduced <= 0
-        complete(matrix, chosen, matrix.costs, np.arange(matrix.row_count), by_cost_alone)
-        best.offer(rest.completed(chosen))
-        best.prove(bound)
-        highest, idle = (bound, 0) if bound > highest + 1e-6 * abs(bound) else (highest, idle + 1)
-        if idle == 30:
-            factor, idle = factor / 2, 0
-        length = factor * (1.05 * best.cost - bound)
-        if (
-            best.done
-            or factor < 0.005
-            or not step(matrix, rest.duals, reduced, length, np.zeros(matrix.row_count), 0.0)
-        ):
-            return
-        rest = lagrangian_penalties(best, rest)
-        if not rest.coverable:
-            best.prove(math.inf)
-            return
 
 
 class _Repairer:

@@ -39,6 +39,13 @@ class Matrix(NamedTuple):
     def row_sizes(self) -> Ints:
         return np.diff(self.row_starts).astype(np.int64)
 
+    @property
+    def only_covers(self) -> Flags:
+        """The columns that are alone on some row."""
+        alone = np.zeros(len(self.costs), np.bool_)
+        alone[self.columns[self.row_starts[:-1][self.row_sizes == 1]]] = True
+        return alone
+
     def rows_of(self, column: int) -> Indices:
         return self.rows[self.column_starts[column] : self.column_starts[column + 1]]
 

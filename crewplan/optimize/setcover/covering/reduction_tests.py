@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crewplan.optimize.columns import Flags, Ints
+from crewplan.optimize.columns import Flags, Floats, Ints
 from crewplan.optimize.setcover.covering.ascent import dual_ascent, has_cheaper_cover
 from crewplan.optimize.setcover.covering.greedy import balas_ho_divisors
 from crewplan.optimize.setcover.covering.matrix import Indices, Matrix, Remainder, indexed
@@ -33,9 +33,16 @@ def column_domination(best: Incumbent, rest: Remainder) -> Remainder:
     return rest.narrowed(keep)
 
 
-def lagrangian_penalties(best: Incumbent, rest: Remainder) -> Remainder:
-    """Equations (18) and (19)."""
-    bound, reduced = relaxed(rest.matrix, rest.duals)
+def settled(best: Incumbent, rest: Remainder) -> bool:
+    """Whether nothing is left to decide. If that is because all rows are covered, the cover is offered."""
+    if not rest.matrix.row_count:
+        best.offer(rest.fixed)
+    return not rest.matrix.row_count or not rest.coverable
+
+
+def lagrangian_penalties(best: Incumbent, rest: Remainder, duals: Floats | None = None) -> Remainder:
+    """Equations (18) and (19), with the remainder's own duals unless others are given."""
+    bound, reduced = relaxed(rest.matrix, rest.duals if duals is None else duals)
     room = best.cutoff - rest.fixed_cost - bound
     if room < 0:
         return rest.narrowed(np.zeros(len(reduced), np.bool_))
@@ -54,9 +61,8 @@ def dual_ascent_penalties(best: Incumbent, rest: Remainder) -> Remainder:
 def column_inclusion(best: Incumbent, rest: Remainder) -> Remainder:
     """Fix the only column of a row, and drop the columns that it makes needless."""
     matrix = rest.matrix
-    only = np.unique(matrix.columns[matrix.row_starts[:-1][matrix.row_sizes == 1]]).tolist()
-    keep, fix = np.ones(len(rest.ids), np.bool_), np.zeros(len(rest.ids), np.bool_)
-    fix[only] = True
+    keep, fix = np.ones(len(rest.ids), np.bool_), matrix.only_covers
+    only = np.flatnonzero(fix).tolist()
     sole = sole_covers(best, matrix, only)
     for column in only:
         keep[_rivals(matrix, sole, column)] = False
@@ -91,7 +97,7 @@ def row_splitting(best: Incumbent, rest: Remainder) -> Remainder:
         while size > 1 and hopeless(members[: size // 2]):
             size //= 2
         if size < len(members):
-            rest = replace(rest, matrix=_without_entries(rest.matrix, row, members[size:]))
+            rest = replace(rest, matrix=without_entries(rest.matrix, row, members[size:]))
             hopeless = _Hopeless(best, rest)
     return rest.narrowed()
 
@@ -129,7 +135,7 @@ def _rivals(matrix: Matrix, sole: Flags, column: int) -> Indices:
     return sharing[sharing != column]
 
 
-def _without_entries(matrix: Matrix, row: int, columns: Indices) -> Matrix:
+def without_entries(matrix: Matrix, row: int, columns: Indices) -> Matrix:
     owners = np.repeat(np.arange(len(matrix.costs)), matrix.column_sizes)
     keep = (matrix.rows != row) | ~np.isin(owners, columns)
     starts = np.concatenate(([0], np.cumsum(keep)))[matrix.column_starts].astype(np.uint32)

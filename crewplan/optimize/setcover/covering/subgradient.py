@@ -41,6 +41,12 @@ def step(matrix: Matrix, duals: Floats, reduced: Floats, length: float, directio
         if reduced[column] <= 0:
             for at in range(starts[column], starts[column + 1]):
                 direction[rows[at]] -= 1.0
+    return move(duals, direction, length)
+
+
+@jit
+def move(duals: Floats, direction: Floats, length: float) -> bool:
+    """The step itself, for any multipliers that must not be negative."""
     norm = 0.0
     for row in range(len(duals)):
         direction[row] *= (duals[row] > 0) | (direction[row] > 0)
