@@ -87,6 +87,10 @@ def _extended(top: Layer, admit: Callable[[Path], object]) -> str | Path:
     return chain[0] if chain else top.keys.get("extends", "default")
 
 
+def _spaced(entry: Any) -> Any:
+    return tomlkit.item(entry).add(tomlkit.nl()) if isinstance(entry, dict) else entry
+
+
 def _set(document: tomlkit.TOMLDocument, path: list[str], value: Any) -> None:
     table: Any = document
     for step in path[:-1]:
@@ -102,6 +106,6 @@ def _set(document: tomlkit.TOMLDocument, path: list[str], value: Any) -> None:
         table[key] = value
     elif value and isinstance(value, list) and (len(path) == 1 or isinstance(table.get(key), AoT)):
         earlier = table.get(key, ())  # An entry that stays the same keeps its comments.
-        table[key] = [next((old for old in earlier if old == entry), entry) for entry in value]
+        table[key] = [next((old for old in earlier if old == entry), None) or _spaced(entry) for entry in value]
     else:
         table[key] = tomlkit.value(toml_value(value, field_at(tuple(path))))

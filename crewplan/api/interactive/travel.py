@@ -34,15 +34,21 @@ def _is_filled(row: Json) -> bool:
 def rows_to_fill(day: ServiceDay, rules: Rules, given: Sequence[Json]) -> list[Json]:
     """The most used pairs first, each with its `estimate` and `uses`, and then the other given rows."""
     rows, rest = [], list(given)
+    garages = {depot.name: depot.at for depot in rules.depots if depot.name}
+
+    def ends(*names: str) -> list[str]:
+        """A garage goes by where it is, so that its times outlast a new name."""
+        return [garages.get(name, name) for name in names]
+
     for pair in advise(day, rules.on(day.date)).pairs:
-        ends = {pair.origin, pair.destination}
-        own = next((row for row in rest if {row["from"], row["to"]} == ends and not row["start"]), None)
-        if own:
-            rest.remove(own)
-        row = own or dict.fromkeys(COLUMNS, "") | {"from": pair.origin, "to": pair.destination}
-        names = {pair.origin: pair.origin_name, pair.destination: pair.destination_name}
+        there, names = ends(pair.origin, pair.destination), [pair.origin_name, pair.destination_name]
+        alike = (row for row in rest if not row["start"] and {*ends(row["from"], row["to"])} == {*there})
+        if row := next(alike, None):
+            rest.remove(row)
+        row = row or dict.fromkeys(COLUMNS, "") | {"from": there[0], "to": there[1]}
+        origin, destination = names if ends(row["from"]) == there[:1] else names[::-1]
         facts = {"estimate": pair.minutes, "uses": pair.rides + pair.empty_runs}
-        rows.append(row | facts | {"from_name": names[row["from"]], "to_name": names[row["to"]]})
+        rows.append(row | facts | {"from_name": origin, "to_name": destination})
     return rows + rest
 
 

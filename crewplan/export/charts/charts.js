@@ -152,6 +152,7 @@ class Chart {
       Object.assign(element.firstChild, { textContent: row.name, title: row.label });
       element.classList.toggle("faulty", row.faulty);
     }
+    if (element.row?.note !== row.note) element.firstChild.dataset.note = row.note ?? "";
     element.row = row;
   }
 
@@ -213,7 +214,8 @@ function dutyRow(duty) {
   const faulty = duty.breaches.length > 0;
   const name = `${duty.id}${faulty ? " ⚠\uFE0E" : ""}${duty.locked ? " ■" : ""}`;
   const facts = [duty.id, span(duty), ...duty.routes.map((route) => `route ${route}`), duty.locked && "locked", ...duty.breaches];
-  return { id: duty.id, name, label: facts.filter(Boolean).join(", "), faulty, duty, pieces: duty.pieces };
+  const note = duty.pay.paid === undefined ? undefined : hours(duty.pay.paid);
+  return { id: duty.id, name, note, label: facts.filter(Boolean).join(", "), faulty, duty, pieces: duty.pieces };
 }
 
 function blockRows({ blocks }) {

@@ -15,6 +15,7 @@ const section = (title, ...content) => h("section", {}, h("h3", {}, title), cont
 
 export function panel(session, commands) {
   const element = h("aside", { class: "card", "aria-label": "The chosen duty" });
+  const legend = Charts.legend(session.plan);
 
   function command({ label, key, possible, run }) {
     return button([label(), h("kbd", { "aria-hidden": "true" }, key)], run, { id: `command-${key}`, disabled: !possible(), "aria-keyshortcuts": key });
@@ -81,7 +82,7 @@ export function panel(session, commands) {
       cuts(),
       takers(),
     ];
-    fill(element, session.marked.size > 0 && marks(), chosen || welcome(), faults());
+    fill(element, session.marked.size > 0 && marks(), chosen || welcome(), faults(), legend);
     if (focused) (document.getElementById(focused.id) ?? document.getElementById("duty-chart")).focus();
   }
 

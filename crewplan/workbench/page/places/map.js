@@ -46,8 +46,8 @@ export class RouteMap {
     const points = [...this.terminals, ...this.stops, ...this.#places].map((place) => this.#flat(place));
     const [[left, right], [top, bottom]] = [0, 1].map((axis) => [Math.min, Math.max].map((end) => points.reduce((so, point) => end(so, point[axis]), points[0][axis])));
     const { clientWidth: width, clientHeight: height } = this.element;
-    const scale = Math.min((width - 3 * MARGIN) / (right - left || 100), (height - MARGIN) / (bottom - top || 100));
-    this.#view = { scale, x: (width - MARGIN - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 };
+    const scale = Math.min((width - 3.5 * MARGIN) / (right - left || 100), (height - MARGIN) / (bottom - top || 100));
+    this.#view = { scale, x: (width - 2 * MARGIN - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 };
     this.#moved();
   }
 

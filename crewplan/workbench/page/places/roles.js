@@ -12,7 +12,7 @@ function pathOf(role, place) {
 }
 
 const listAt = (values, [table, key]) => (key ? values[table][key] : values[table]);
-const nameIn = (entry) => entry.at ?? entry;
+const nameIn = (entry) => (typeof entry === "string" ? entry : entry.at);
 
 /** The terminals, and the other places that the rules name. `names` are what the rules call each. */
 export function placesOf(terminals, { values, places: located }) {

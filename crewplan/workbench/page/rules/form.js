@@ -46,7 +46,7 @@ export class Form {
     const removal = onRemoved ? "Remove" : "Back to the preset's value";
     const reset = button(onRemoved ? "×" : "↺", () => this.set(path, null).then(onRemoved), { class: "quiet reset", title: removal, "aria-label": removal });
     const fault = h("p", { id: `${id}-fault`, class: "fault", role: "alert" });
-    const element = h("div", { class: `field ${field.kind}`, "data-key": key }, h("label", { for: id, title: key }, label), input.element, reset, note(field.help), fault);
+    const element = h("div", { class: `field of-${field.kind}`, "data-key": key }, h("label", { for: id, title: key }, label), input.element, reset, note(field.help), fault);
     const update = (changed) => {
       const { values, inherited, doubts } = this.file.now;
       const [value, refusal] = [valueAt(values, path), this.#refused.get(key)];
@@ -73,7 +73,7 @@ export class Form {
       event.preventDefault();
       if (![...entries.children].some((each) => each.name === name.value)) entries.append(this.#entry(field, [...path, name.value]));
     };
-    return h("div", { class: "field named stack", "data-key": path.join(".") }, note(field.help), entries, h("form", { class: "toolbar", onsubmit }, name, h("button", {}, "Add")));
+    return h("div", { class: "field of-named stack", "data-key": path.join(".") }, note(field.help), entries, h("form", { class: "toolbar", onsubmit }, name, h("button", {}, "Add")));
   }
 
   #entry(field, path) {

@@ -11,7 +11,7 @@ import { listenToPointer } from "../edit/pointer.js";
 import { Session } from "../edit/session.js";
 import { button, fill, h, problem, row, scenarioChooser, select } from "../parts.js";
 import { get } from "../server.js";
-import { Charts, counted, hours } from "../shared.js";
+import { counted, hours } from "../shared.js";
 import { store } from "../store.js";
 import { number } from "../words.js";
 
@@ -39,7 +39,7 @@ export async function editStep(root, { signal, again }) {
 
   const zones = h("div", { class: "zones" }, h("div", { "data-zone": "new" }, "Drop here for a new duty"), h("div", { "data-zone": "aside" }, "Drop here to set it aside"));
   const blocks = h("details", { class: "card blocks", open: session.plan.blocks.size > 0 && innerHeight >= 700 }, h("summary", {}, "Blocks ", h("span", { class: "note" }, "A row is a bus, and a box is one driver's piece of it.")), board.blocks.box);
-  const charts = h("div", { class: "charts" }, h("section", { class: "card duties" }, chartTools(session, board), board.duties.box, h("div", { class: "foot" }, said, zones)), blocks);
+  const charts = h("div", { class: "charts" }, h("section", { class: "card duties" }, chartTools(board), board.duties.box, h("div", { class: "foot" }, said, zones)), blocks);
   fill(root, topBar(session, commands, again), trouble, h("div", { class: "desk" }, charts, panel(session, commands), solving.element), tip);
   board.duties.box.focus();
   say({ text: "Reading the feed; you can look round meanwhile" });
@@ -89,9 +89,9 @@ function topBar(session, commands, again) {
   return h("div", { class: "card spread top" }, row(scenarioChooser(again), h("span", { class: "note" }, session.head.day)), totals, actions);
 }
 
-function chartTools(session, board) {
+function chartTools(board) {
   const find = h("input", { type: "search", placeholder: "Duty, bus or route", "aria-label": "Find", oninput: () => board.filter({ text: find.value.trim().toLowerCase() }) });
   const shown = select(SHOWN, "", { "aria-label": "Show", onchange: () => board.filter({ only: shown.value }) });
   const zoom = select(ZOOMS, 1, { "aria-label": "Zoom", onchange: () => board.charts.forEach((chart) => chart.zoom(zoom.value)) });
-  return h("div", { class: "spread" }, row(h("h2", {}, "Duties"), find, shown, zoom), Charts.legend(session.plan));
+  return h("div", { class: "spread" }, h("h2", {}, "Duties"), row(find, shown, zoom));
 }

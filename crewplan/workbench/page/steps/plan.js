@@ -60,8 +60,8 @@ function result(overview) {
   return [
     h("section", { class: "card spread" }, h("h2", {}, `${overview.name} is saved`), row(open("print", "Print it", ""), open("edit", "Next: Edit →", "primary"))),
     alerts(overview.alerts),
-    figures(overview.figures),
-    overview.workability.length > 0 && card("How it is to work", figures(overview.workability, "small")),
+    figures(overview.figures, "card"),
+    overview.workability.length > 0 && card("Workability", figures(overview.workability, "small")),
     overview.notes.length > 0 && card("Worth knowing", notes(overview.notes)),
   ];
 }

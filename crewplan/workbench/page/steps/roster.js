@@ -60,5 +60,5 @@ function lines(week) {
   const name = (line) => h("span", { class: line.breaches.length ? "fault" : null, title: line.breaches.join("\n") }, h("b", {}, line.id), line.driver && ` ${line.driver}`);
   const rows = week.lines.map((line) => [name(line), ...line.days.map(cell), hours(line.paid)]);
   const table = grid({ header: ["Line", ...week.dates, "Paid"], rows, align: `<${"<".repeat(week.dates.length)}>` });
-  return [alerts(week.alerts), figures(week.figures), h("section", { class: "card scrolling tall", id: "lines" }, table), week.notes.length > 0 && card("Worth knowing", notes(week.notes))];
+  return [alerts(week.alerts), figures(week.figures, "card"), h("section", { class: "card scrolling tall", id: "lines" }, table), week.notes.length > 0 && card("Worth knowing", notes(week.notes))];
 }
