@@ -88,6 +88,14 @@ class Setup:
                 self.suggest_rules()
             return RulesFile(file, self.folder.inside)
 
+    def differ_from(self, rules: crewplan.Rules, date: dt.date | None) -> bool:
+        """Whether the folder has usable rules, and they say something else for that day."""
+        try:
+            own = RulesFile(self.folder.inside(RULES_FILE), self.folder.inside).rules.on(date)
+        except (crewplan.InputError, OSError):
+            return False
+        return own.model_dump(exclude={"roster"}) != rules.model_dump(exclude={"roster"})
+
     def suggest_rules(self) -> None:
         choice = self.choice
         starter = crewplan.init(self.feeds.timetable(choice.feed), date=choice.date, routes=choice.routes)

@@ -27,7 +27,7 @@ def main(folder: Path) -> None:
     end_with_parent()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        _work(pickle.loads((folder / ORDER_FILE).read_bytes()), folder)
+        work(pickle.loads((folder / ORDER_FILE).read_bytes()), folder)
     except KeyboardInterrupt:
         (folder / REFUSAL_FILE).write_text("it was stopped before there was anything to keep", encoding="utf-8")
     except MemoryError:
@@ -37,7 +37,7 @@ def main(folder: Path) -> None:
     os._exit(0)  # A search that was cut short may still hold a thread.
 
 
-def _work(order: Order, folder: Path) -> None:
+def work(order: Order, folder: Path) -> None:
     from crewplan.api.interactive.saving import plan_json
 
     stop = _Stop(folder / STOP_FILE)

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from crewplan.api.interactive import Json
+from crewplan.api.interactive.clashes import untangled
 from crewplan.api.plan import Plan
 from crewplan.common.errors import InputError
 from crewplan.export.wording import clock, counted
@@ -63,9 +64,18 @@ class Edit(BaseModel, frozen=True):
 
 
 def openings(plan: Plan, work: Stretch) -> Json:
-    """The duties that could legally take this work, the cheapest first, and where its duty's pieces can be cut."""
+    """Where this work can be cut, and the duties that could legally take it, with what that adds to the plan's pay.
+
+    `left` has the faults of its own duty without it.
+    """
     cuts = [time for piece in plan.pieces(work.duty) if piece.block == work.block for time in piece.cuts]
-    return {"takers": [offer._asdict() for offer in plan.takers(work.of(plan))], "cuts": cuts}
+    piece, giver = work.of(plan), plan.by_id.get(work.duty or "")
+    if giver and giver.locked:
+        return {"takers": [], "cuts": cuts, "left": ()}
+    rest = giver and plan.set_aside(piece).by_id.get(giver.id)
+    before, after = (duty.pay.paid if duty and duty.pay else 0 for duty in (giver, rest))
+    takers = [{"duty": offer.duty, "paid_minutes": offer.paid_minutes + after - before} for offer in plan.takers(piece)]
+    return {"takers": takers, "cuts": cuts, "left": untangled(rest).breaches if rest else ()}
 
 
 def effect(before: Plan, after: Plan) -> Json:
@@ -76,7 +86,7 @@ def effect(before: Plan, after: Plan) -> Json:
         was, now = old.get(name), new.get(name)
         if was is not now and was != now:
             paid = {"was_paid": was and was.pay and was.pay.paid, "paid": now and now.pay and now.pay.paid}
-            duties.append({"id": name, "faults": now.breaches if now else (), **paid})
+            duties.append({"id": name, "faults": untangled(now).breaches if now else (), **paid})
     then, since = before.summary, after.summary
     return {
         "duties": duties,

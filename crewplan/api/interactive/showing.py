@@ -1,13 +1,13 @@
 """Plans, comparisons and rosters as a page shows them, in the report's own words and with its charts."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import asdict
 
 from crewplan.api.interactive import Json
+from crewplan.api.interactive.clashes import untangled
 from crewplan.api.plan import Plan
 from crewplan.api.roster import Roster
 from crewplan.export import overview
-from crewplan.export.alerts import advice, stamp_of, warnings_of
+from crewplan.export.alerts import ON_REQUEST, advice, stamp_of, warnings_of
 from crewplan.export.bounds import stability
 from crewplan.export.charts import chart_data, chart_script, chart_styles
 from crewplan.export.comparison.view import ComparisonView
@@ -33,12 +33,13 @@ def chart_of(plan: Plan, base: PlanRecord, only: Collection[str] | None = None) 
     """
     is_edited = plan.summary is not base.summary
     loose = tuple(event for piece in plan.pieces(None) for event in piece.events) if is_edited else base.unassigned
-    record = base.model_copy(update={"duties": tuple(plan.by_id.values()), "unassigned": loose})
+    record = base.model_copy(update={"duties": tuple(map(untangled, plan.by_id.values())), "unassigned": loose})
     general = [fault.message for fault in plan.faults if fault.duty is None and not fault.message.endswith("no driver")]
+    left_out = [each for each in base.left_out if not each.reason.startswith(ON_REQUEST)]
     return {
         "chart": chart_data(record, only),
         "summary": plan.summary.model_dump(mode="json", exclude={"workability"}),
-        "faults": general + [f"trip {each.trip_id} is left out: {each.reason}" for each in base.left_out],
+        "faults": general + [f"trip {each.trip_id} is left out: {each.reason}" for each in left_out],
         "day": overview.day_of(base),
         "currency": base.rules.pay.currency,
     }
@@ -52,7 +53,7 @@ def overview_of(plan: Plan) -> Json:
         "summary": record.summary.model_dump(mode="json", exclude={"workability"}),
         "figures": _dicts(overview.figures(record)),
         "workability": _dicts(overview.workability(record)),
-        "alerts": _dicts(overview.alerts(record)),
+        "alerts": _dicts(overview.alerts(record.model_copy(update={"duties": tuple(map(untangled, record.duties))}))),
         "stamp": stamp_of(record),
         "replanned": record.replan is not None,
         "notes": [
@@ -72,10 +73,10 @@ def comparison_of(plans: Mapping[str, Plan]) -> Json:
     view = ComparisonView([plan.record for plan in plans.values()], list(plans))
     return {
         "plans": [{"letter": letter, "name": name, "notes": notes} for letter, name, notes in view.plans()],
-        "totals": asdict(view.totals()),
-        "rules": asdict(view.rules()),
+        "totals": view.totals()._asdict(),
+        "rules": view.rules()._asdict(),
         "differences": [
-            {"letter": each.letter, "text": " ".join(each.sentences()), "duties": asdict(each.duties())}
+            {"letter": each.letter, "text": " ".join(each.sentences()), "duties": each.duties()._asdict()}
             for each in view.differences
         ],
     }
@@ -94,7 +95,7 @@ def week_of(roster: Roster) -> Json:
         for row in view.rows
     ]
     return {
-        "dates": [f"{date:%a} {date}" for date in view.dates],
+        "dates": [f"{date:%a} {date.day} {date:%b}" for date in view.dates],
         "figures": _dicts(weekly.figures(view)),
         "alerts": _dicts(weekly.alerts(view)),
         "notes": [*(assumption.text for assumption in roster.record.assumptions), *map(str, view.warnings)],

@@ -249,7 +249,9 @@ function dutyBars({ duty, pieces }, chart) {
     reliefMark(chart, piece.start, piece.before, piece),
     reliefMark(chart, piece.end, piece, piece.after),
   ]);
-  return [onDuty, bars, marks];
+  const overlaps = pieces.flatMap((a, at) => pieces.slice(0, at).map((b) => [Math.max(a.opening.start, b.opening.start), Math.min(a.closing.end, b.closing.end)]));
+  const clashes = overlaps.map(([start, end]) => start < end && chart.bar("clash", start, end, "On two buses at once"));
+  return [onDuty, bars, marks, clashes];
 }
 
 function blockBars({ pieces }, chart) {

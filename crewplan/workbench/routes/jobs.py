@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field
 from crewplan import InputError
 from crewplan.api.init import TRAVEL_FILE
 from crewplan.api.interactive import Json
-from crewplan.api.interactive.saving import PLAN_FILE, options_of, plan_json
+from crewplan.api.interactive.saving import PLAN_FILE, options_of, plan_json, write_run_sheet
 from crewplan.workbench.routes import Bench, Upload
 from crewplan.workbench.solver import Order
 from crewplan.workbench.workspace import Workspace
@@ -85,6 +85,18 @@ def plan(bench: Bench, asked: Planning) -> Json:
         return Order("plan", options | {"time_limit": asked.time_limit}), deliver
 
     return bench.jobs.start("plan", asked.name, prepare).state()
+
+
+@router.post("/jobs/check")
+def check(bench: Bench, asked: Planning) -> Json:
+    """A scenario's duties, unchanged, on the present feed and under the present rules."""
+
+    def prepare(folder: Path, _: ExitStack) -> Prepared:
+        options, deliver = _as_set_up(bench, asked.name, f"Checked {asked.start} anew", folder)
+        write_run_sheet(bench.scenarios[asked.start or ""].readable(), sheet := folder / "runs.csv")
+        return Order("audit", options | {"start": sheet}), deliver
+
+    return bench.jobs.start("audit", asked.name, prepare).state()
 
 
 @router.post("/uploads/runs")

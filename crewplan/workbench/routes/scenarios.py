@@ -19,11 +19,12 @@ def view(bench: Bench, name: str, kind: Literal["chart", "overview"]) -> Respons
 
 @router.post("/scenarios/{name}/load")
 def load(bench: Bench, name: str) -> Json:
-    """Reads its feed, so that the first edit need not."""
+    """Reads its feed, so that the first edit need not, and says whether the rules have changed since it was made."""
     scenario = bench.scenarios[name]
     with scenario.lock:
         scenario.plan().pieces(None)
-    return {}
+        made = scenario.plan(scenario.history.origin_of(scenario.history.at)[0]).record
+    return {"has_other_rules": bench.setup.differ_from(made.rules, made.date)}
 
 
 @router.post("/scenarios/{name}/openings")

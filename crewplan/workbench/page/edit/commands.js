@@ -24,11 +24,11 @@ export function commandsFor(session, carry, board) {
   }
 
   return {
-    pickUp: { label: () => "Move or swap…", key: "M", possible: isFree, run: pickUp },
-    toNew: { label: () => "To a new duty", key: "N", possible: isFree, run: () => session.edit(editFor(session.work, { zone: "new" })) },
+    pickUp: { label: () => "Move, swap…", key: "M", possible: isFree, run: pickUp },
+    toNew: { label: () => "New duty", key: "N", possible: isFree, run: () => session.edit(editFor(session.work, { zone: "new" })) },
     setAside: { label: () => "Set aside", key: "A", possible: () => isFree() && duty().id !== "", run: () => session.edit(editFor(session.work, { zone: "aside" })) },
     split: {
-      label: () => "Split the duty here",
+      label: () => "Split duty",
       key: "D",
       possible: () => isFree() && duty().id !== "" && session.work.start > duty().pieces[0].opening.start,
       run: () => session.edit({ kind: "split", work: stretchOf(session.work) }),

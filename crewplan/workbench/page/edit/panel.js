@@ -60,7 +60,10 @@ export function panel(session, commands) {
       return button([h("b", {}, duty), Charts.span(session.plan.byId.get(duty)), payChange(minutes)], give, { class: "line offer", title: `Give it to ${duty}` });
     };
     const none = note("None, as it is. Cut it shorter, or swap it: hold Shift as you drop.");
-    return section(offers.length ? `${counted(offers.length, "duty", "duties")} could take it` : "Who could take it", offers.length ? offers.slice(0, MOST_TAKERS).map(offer) : none);
+    const [left] = session.openings.left ?? [];
+    const warning = left && h("p", { class: "hint" }, `Without it, ${session.work.piece.duty.id} breaks a rule. ${fault(left)}`);
+    if (!offers.length) return section("Who could take it", none);
+    return section(`${counted(offers.length, "duty", "duties")} could take it`, warning, offers.slice(0, MOST_TAKERS).map(offer));
   }
 
   function faults() {

@@ -11,12 +11,13 @@ export function listenToPointer(session, board, carry, tip, signal) {
     const hit = event.button === 0 && chart.at(event);
     if (!hit) return;
     if (carry.isActive) return carry.aim(targetAt(event)), carry.drop();
-    if (event.target.time !== undefined) return session.toggleCut(event.target.time);
+    const [x, y, cut] = [event.clientX, event.clientY, event.target.time];
+    if (cut !== undefined) return (grip = { x, y, cut });
     const work = session.nearest(hit.row.pieces, hit.time);
     if (!work) return;
     if (event.ctrlKey || event.metaKey) return session.toggleMark(work.piece.duty.id);
     session.choose(work, { still: chart });
-    if (hit.piece) grip = { x: event.clientX, y: event.clientY };
+    if (hit.piece) grip = { x, y };
   }
 
   function targetAt(event) {
@@ -52,6 +53,7 @@ export function listenToPointer(session, board, carry, tip, signal) {
 
   function release(event) {
     if (grip?.isDragging && carry.isActive) event.type === "pointerup" ? (carry.aim(targetAt(event)), carry.drop()) : carry.cancel();
+    if (grip?.cut !== undefined) session.toggleCut(grip.cut);
     grip = null;
     tip.hidden = true;
   }

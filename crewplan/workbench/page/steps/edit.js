@@ -43,7 +43,14 @@ export async function editStep(root, { signal, again }) {
   fill(root, topBar(session, commands, again), trouble, h("div", { class: "desk" }, charts, panel(session, commands), solving.element), tip);
   board.duties.box.focus();
   say({ text: "Reading the feed; you can look round meanwhile" });
-  session.post("load").then(() => told || say({ text: `Last step: ${session.head.last}` }), (error) => say({ text: error.message, isRefusal: true }));
+  session.post("load").then(ready, (error) => say({ text: error.message, isRefusal: true }));
+
+  function ready({ has_other_rules: hasOtherRules }) {
+    const replan = h("a", { href: "#plan", onclick: () => void sessionStorage.setItem("start", name) }, "Check or replan it under the new ones");
+    if (told) return;
+    say({ text: `Last step: ${session.head.last}` });
+    if (hasOtherRules) said.append(h("p", { class: "note" }, "Your rules or places have changed since. This scenario keeps its own.", replan));
+  }
 
   let saveError = "";
   function follow(state) {

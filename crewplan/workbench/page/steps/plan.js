@@ -11,8 +11,9 @@ export async function planStep(root) {
   const stem = choice.date ? dayName(choice.date).replace(/^(Mon|Tues|Wednes|Thurs|Fri)day$/, "Weekday") : "Plan";
   const name = h("input", { type: "text", value: unusedName(stem), required: true, maxlength: 80 });
   const [limit, price] = [timeLimit(), changePrice(60)];
-  const start = h("select", { onchange: () => (price.field.hidden = !start.value) });
-  const go = h("button", { class: "primary" }, "Make the plan");
+  const start = h("select", { onchange: () => (price.field.hidden = check.hidden = !start.value) });
+  const go = h("button", { class: "primary", value: "plan" }, "Make the plan");
+  const check = h("button", { value: "check", title: "Change no duty: see what breaks, and what they are paid now" }, "Only check it");
   const outcome = h("div", { class: "stack" }, h("p", { class: "card vacant" }, "The best plan and the proven bound show here while crewplan searches. You can stop it at any time and keep the best."));
 
   function offerStarts(chosen) {
@@ -26,7 +27,7 @@ export async function planStep(root) {
     event.preventDefault();
     const body = { name: name.value.trim(), start: start.value || null, time_limit: limit.seconds(), change_price: price.minutes() };
     go.disabled = true;
-    await ask("POST", ["jobs", "plan"], { body }).finally(refresh);
+    await ask("POST", ["jobs", event.submitter.value], { body }).finally(refresh);
   }
 
   async function done(job, wasWatched) {
@@ -41,7 +42,7 @@ export async function planStep(root) {
 
   const loadRuns = (file) => ask("POST", ["uploads", "runs"], { ...file, name: unusedName("Today") }).then(refresh);
   const form = h("form", { class: "stack", onsubmit },
-    labelled("Name", name), labelled("Start from", start, "A start keeps its duties where it can, and always its locked ones."), price.field, limit.field, row(go));
+    labelled("Name", name), labelled("Start from", start, "A start keeps its duties where it can, and always its locked ones."), price.field, limit.field, row(go, check));
   const today = [note("A run sheet (CSV or Excel) or a TODS zip. It is checked and priced as a scenario, to edit, compare or start from."), row(fileButton("Load today's runs…", ".csv,.xlsx,.txt,.zip,.json", loadRuns))];
   const routes = choice.routes.length ? `routes ${choice.routes.join(", ")}` : "all routes";
   fill(root,
@@ -50,7 +51,7 @@ export async function planStep(root) {
   offerStarts(sessionStorage.getItem("start"));
   sessionStorage.removeItem("start");
   const follow = following(outcome, ["plan", "audit"], done);
-  const onState = (state) => ((go.disabled = Boolean(state.job?.running)), follow(state));
+  const onState = (state) => ((go.disabled = check.disabled = Boolean(state.job?.running)), follow(state));
   await onState(store.state);
   return onState;
 }

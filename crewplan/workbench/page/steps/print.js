@@ -3,7 +3,7 @@
 import { card, fill, grid, h, heading, note, problem, row, scenarioChooser } from "../parts.js";
 import { address, get } from "../server.js";
 import { store } from "../store.js";
-import { number } from "../words.js";
+import { dayName, number } from "../words.js";
 
 const OF_A_DAY = [
   ["Paddles", "report.html#paddles", "A page for each driver"],
@@ -25,6 +25,7 @@ const PURPOSES = {
   "travel-estimates.csv": "The estimated times that the plan relies on",
   "report.html": "The report, to send to others",
   "bids.html": "The bid sheet",
+  "gtfs.zip": "The feed with the new blocks",
   "tods/": "The runs in the TODS standard, for dispatch systems",
 };
 
@@ -49,7 +50,7 @@ async function ofDay(name) {
 
 async function ofWeek(name) {
   const { files } = await get(["files", name]);
-  const days = Object.keys(files).filter((path) => path.endsWith("/report.html")).map((path) => ["Paddles", `${path}#paddles`, path.split("/")[0]]);
+  const days = Object.keys(files).filter((path) => path.endsWith("/report.html")).map((path) => [`${dayName(path.split("/")[0])}'s paddles`, `${path}#paddles`, path.split("/")[0]]);
   return [documents(name, [...OF_A_WEEK, ...days]), downloads(name, files)];
 }
 
@@ -71,7 +72,7 @@ function downloads(name, files) {
   const rank = (top) => (top in PURPOSES ? Object.keys(PURPOSES).indexOf(top) : Infinity);
   const rows = [...sizes].sort(([a], [b]) => rank(a) - rank(b) || 0).map(([top, size]) => {
     const href = top.endsWith("/") ? address(["zips", name], { within: top.slice(0, -1) }) : address(["files", name, top]);
-    const purpose = PURPOSES[top] ?? (top.endsWith(".json") ? "For crewplan and other programs" : "");
+    const purpose = PURPOSES[top] ?? (/^[\d-]+\/$/.test(top) ? "All the files of that day" : top.endsWith(".json") ? "For crewplan and other programs" : "");
     return [h("a", { href, download: "" }, top.replace("/", ".zip")), purpose, `${number(Math.ceil(size / 1000))} kB`];
   });
   return [grid({ header: ["Download", "", ""], rows, align: "<<>" }), row(h("a", { class: "button", href: address(["zips", name]), download: "" }, "Download all as a zip"))];

@@ -38,7 +38,7 @@ export async function rosterStep(root, { again }) {
   const form = h("form", { class: "stack", onsubmit },
     labelled("Name", name),
     days.length > 0 && h("fieldset", {}, h("legend", {}, "Days to use as they are"), days.map((box) => h("label", {}, box, box.value))),
-    labelled("Week of", week, "Left empty, it is that of the first chosen scenario."),
+    labelled("Week of", week, "Left empty, a typical week is taken."),
     store.state.rosters.length > 0 && labelled("Keep the lines of", start),
     h("label", {}, rotating, "Drivers rotate through the lines"),
     row(fileButton("Named drivers…", ".csv,.xlsx", loadDrivers), drivers),
