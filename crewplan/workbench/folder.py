@@ -47,8 +47,10 @@ class Folder:
         top = self.inside(path)
         for parent, folders, files in os.walk(top):
             for entry in (Path(parent, name) for name in (*folders, *files)):
-                if entry.is_symlink() or (entry.name in folders and self.inside(entry) != entry):
+                if entry.is_symlink():
                     raise InputError("is a link, which the workbench does not follow; replace it with a copy", entry)
+            for name in folders:  # A junction of Windows is no symlink.
+                self.inside(Path(parent, name))
         return top
 
     def holding(self, marker: str) -> list[str]:
@@ -111,11 +113,18 @@ class Folder:
         raise AssertionError
 
     def discard(self, name: str) -> None:
-        """Into the bin, which the workbench never empties."""
-        if (path := self.inside(name)).exists():
-            place = self.inside(f"{STATE}/bin/{time.strftime('%Y-%m-%d %H.%M.%S')} {secrets.token_hex(2)}")
-            place.mkdir(parents=True)
-            path.rename(place / path.name)
+        """Move a folder to the bin, which the workbench never empties."""
+        self.inside(name).rename(self._bin() / name)
+
+    def back_up(self, name: str) -> None:
+        """Copy a file that is about to be replaced to the bin."""
+        if (path := self.inside(name)).is_file():
+            shutil.copyfile(path, self._bin() / name)
+
+    def _bin(self) -> Path:
+        place = self.inside(f"{STATE}/bin/{time.strftime('%Y-%m-%d %H.%M.%S')} {secrets.token_hex(2)}")
+        place.mkdir(parents=True)
+        return place
 
     def told(self, error: object) -> str:
         """A message that names files as they are called within the folder."""

@@ -125,6 +125,8 @@ class Jobs:
             with suppress(subprocess.TimeoutExpired):
                 child.wait(WATCH_SECONDS)
             whole_lines = (job.path / PROGRESS_FILE).read_bytes().split(b"\n")[len(job.course) : -1]
+            if whole_lines and not job.course:  # The time limit counts from here.
+                job.began = time.monotonic()
             job.course = job.course + [json.loads(line) for line in whole_lines]
             job.seconds = time.monotonic() - job.began
             if child.returncode is not None:

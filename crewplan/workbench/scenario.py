@@ -28,6 +28,7 @@ class Scenario:
         self.save_error = ""
         self._stamp: tuple[int, int] | None = None
         self._plans: dict[str, Plan] = {}
+        self._read_only: dict[str, Plan] = {}
         self._feeds: dict[Origin, str] = {}
 
     def look(self) -> None:
@@ -76,7 +77,7 @@ class Scenario:
     def _load(self, origin: Origin) -> Plan:
         file, errors = self.history.path / origin.plan, []
         travel = self.history.path / origin.travel if origin.travel else None
-        if origin.feed is None and not Plan.load(file).record.source.own_travel_times:
+        if travel and origin.feed is None and not self._read(origin).record.source.own_travel_times:
             travel = None
         for feed in dict.fromkeys(filter(None, (origin.feed, self.setup.choice.feed, *self.setup.folder.feeds()))):
             try:
@@ -84,20 +85,38 @@ class Scenario:
             except InputError as error:
                 errors.append(f": {error}")
             else:
-                self._feeds[origin] = feed
+                self._feeds[origin], self._read_only = feed, {}
                 return plan
-        raise InputError(f"to edit this plan, the folder needs the feed that it was made from{''.join(errors[:1])}")
+        raise InputError(
+            f"to check or edit this plan, the folder needs the feed that it was made from{''.join(errors[:1])}"
+        )
 
     def readable(self, at: int | None = None) -> Plan:
         """An unedited plan can be shown and printed without its feed."""
         with self.lock:
             step = self.history.steps[self.history.at if at is None else at]
-            if isinstance(step.change, Origin) and step.id not in self._plans:
-                try:
-                    return Plan.load(self.history.path / step.change.plan)
-                except InputError as error:
-                    raise InputError(str(error).replace(step.change.plan, PLAN_FILE).replace(".history", "")) from None
-            return self.plan(at)
+            if not isinstance(step.change, Origin) or step.id in self._plans:
+                return self.plan(at)
+            if step.id not in self._read_only:
+                self._read_only = {step.id: self._read(step.change)}
+            return self._read_only[step.id]
+
+    def _read(self, origin: Origin) -> Plan:
+        file = self.history.path / origin.plan
+        try:
+            return Plan.load(file)
+        except InputError as error:
+            raise InputError(str(error).replace(str(file), str(self.path / PLAN_FILE))) from None
+
+    def doubt(self) -> str:
+        """Why a plan from elsewhere could not be checked, if it could not. It is then not called legal."""
+        with self.lock:
+            try:
+                if self.history.origin_of(self.history.at)[1].feed is None:
+                    self.plan()
+            except InputError as error:
+                return self.setup.folder.told(error)
+            return ""
 
     def sources(self) -> tuple[str, bytes | None]:
         """The name of its feed, and its travel table."""
@@ -117,7 +136,8 @@ class Scenario:
                 base = plan if first == self.history.at else self.plan(first)
                 content = key + json.dumps(_VIEWS[kind](plan, base.record), separators=(",", ":")).encode()
                 self.setup.folder.write(file, content)
-            return content[len(key) : -1] + b"," + json.dumps(self.state()).encode()[1:]
+            state = self.state() | ({"doubt": self.doubt()} if kind == "overview" else {})
+            return content[len(key) : -1] + b"," + json.dumps(state).encode()[1:]
 
     def state(self) -> Json:
         history = self.history
@@ -127,6 +147,7 @@ class Scenario:
             "last": history.current.label,
             "can_undo": history.at > 0,
             "redo": next((step.label for step in history.steps[history.at + 1 :]), None),
+            "is_foreign": history.origin_of(history.at)[1].feed is None,
             "save_error": self.save_error,
         }
 

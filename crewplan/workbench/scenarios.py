@@ -64,6 +64,7 @@ class Scenarios:
         with self._lock:
             Scenario(self._setup, self._folder.unused(name)).add(plan, label, feed, travel)
         self.saver(name).save_if_possible(False)
+        self[name].view("chart")
 
     def copy(self, name: str, to: str) -> None:
         """With its history."""

@@ -1,6 +1,7 @@
 """What the next plan is made from: the chosen feed, day and routes, rules.toml and travel.csv."""
 
 import datetime as dt
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from pathlib import Path
 from pydantic import BaseModel, ValidationError
 
 import crewplan
-from crewplan.api.init import RULES_FILE, TRAVEL_FILE
+from crewplan.api.init import RULES_FILE, TRAVEL_FILE, Starter
 from crewplan.api.interactive import Json
 from crewplan.api.interactive.feed import DayMap
 from crewplan.api.interactive.rules_file import RulesFile
@@ -96,19 +97,35 @@ class Setup:
             return False
         return own.model_dump(exclude={"roster"}) != rules.model_dump(exclude={"roster"})
 
-    def suggest_rules(self) -> None:
+    def _starter(self) -> Starter:
         choice = self.choice
         starter = crewplan.init(self.feeds.timetable(choice.feed), date=choice.date, routes=choice.routes)
+        self._keep(guessed_depots=tuple(depot.at for depot in starter.rules.depots if starter.depot_is_guess))
+        return starter
+
+    def suggest_places(self) -> None:
+        """For another town's feed under the same contract."""
+        own, new = self.rules(), self._starter().rules.model_dump(mode="json")
+        lists = (("reliefs", "places"), ("reliefs", "mid_trip_stops"), ("breaks", "places"), ("travel", "car_places"))
+        text = own.changed([(["depots"], new["depots"]), *(([table, key], new[table][key]) for table, key in lists)])
+        self.folder.back_up(RULES_FILE)
+        self.write_rules(text)
+
+    def suggest_rules(self) -> None:
+        starter = self._starter()
         if self.kept.suggested != digest(self._content(RULES_FILE)):
-            self.folder.discard(RULES_FILE)
+            self.folder.back_up(RULES_FILE)
         self.write_rules(starter.text)
-        guessed = tuple(depot.at for depot in starter.rules.depots if starter.depot_is_guess)
-        self._keep(suggested=digest(starter.text.encode()), suggested_for=choice, guessed_depots=guessed)
+        self._keep(suggested=digest(starter.text.encode()), suggested_for=self.choice)
 
     def rules_text(self) -> str:
         return self._content(RULES_FILE).decode("utf-8-sig", errors="replace")
 
     def write_rules(self, text: str) -> None:
+        """The old file is kept in the bin if it has a comment of the user's that the new one lacks."""
+        old, new = ({*re.findall("#.*", each)} for each in (self.rules_text(), text))
+        if old - new and self.kept.suggested != digest(self._content(RULES_FILE)):
+            self.folder.back_up(RULES_FILE)
         self.folder.write(RULES_FILE, text.encode("utf-8", errors="replace"))
 
     def replace_rules(self, content: bytes) -> None:
@@ -121,7 +138,7 @@ class Setup:
             raise crewplan.InputError(str(error).replace(str(trial), RULES_FILE)) from None
         finally:
             trial.unlink(missing_ok=True)
-        self.folder.discard(RULES_FILE)
+        self.folder.back_up(RULES_FILE)
         self.folder.write(RULES_FILE, content)
 
     def _other_than_rules(self, file: Path) -> None:
@@ -144,5 +161,5 @@ class Setup:
             # A table from elsewhere may have columns of notes, which the page does not carry.
             header = file.read_bytes().splitlines()[0]
             if keeping_the_old or not self._content(TRAVEL_FILE).startswith(header + b"\r\n"):
-                self.folder.discard(TRAVEL_FILE)
+                self.folder.back_up(TRAVEL_FILE)
             self.folder.write(TRAVEL_FILE, file.read_bytes())

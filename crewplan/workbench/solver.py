@@ -38,6 +38,7 @@ def main(folder: Path) -> None:
 
 
 def work(order: Order, folder: Path) -> None:
+    from crewplan.api.build import compile_search
     from crewplan.api.interactive.saving import plan_json
 
     stop = _Stop(folder / STOP_FILE)
@@ -59,6 +60,8 @@ def work(order: Order, folder: Path) -> None:
         if plan is None:
             raise crewplan.InputError("this is a roster; give the runs of one day")
     else:
+        if order.options.get("time_limit"):  # Else the first search on a computer would spend it all on compiling.
+            compile_search(joint=order.options["rules"].vehicles.blocks == "joint")
         plan = crewplan.build(**order.options, progress=tell)
         if locks := [name for name in order.options.get("locks", ()) if name in plan.by_id]:
             plan = plan.unlock(*locks)

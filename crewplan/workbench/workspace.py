@@ -35,5 +35,7 @@ class Workspace:
         }
 
     def close(self) -> None:
-        self.jobs.close()
-        self.scenarios.close()
+        try:
+            self.jobs.close()
+        finally:  # Also when a second Ctrl-C gives up waiting for the search.
+            self.scenarios.close()

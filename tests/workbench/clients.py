@@ -10,7 +10,7 @@ from starlette.testclient import TestClient
 from crewplan.workbench.app import make_app
 from crewplan.workbench.workspace import Workspace
 
-DATE, ROUTES = "2026-01-05", ["1", "5"]
+DATE, ROUTES = "2026-01-05", ["5", "X6"]
 PATIENCE_SECONDS = 900
 """A first search has to be compiled."""
 
@@ -26,6 +26,12 @@ def eventually(find):
 def stretch(plan, duty, piece=0):
     work = plan.pieces(duty)[piece]
     return {"duty": duty, "block": work.block, "start": work.start, "end": work.end}
+
+
+def wasteful(plan):
+    """A duty, and the legal plan in which the end of its work is a further duty."""
+    splits = ((duty, plan.split(duty, cut)) for duty in plan.by_id for cut in plan.pieces(duty)[0].cuts)
+    return next((duty, split) for duty, split in splits if not split.faults)
 
 
 def trips_by_duty(plan):

@@ -6,8 +6,8 @@ import zipfile
 import pytest
 
 import crewplan
-from tests.feeds import DEMO, demo_texts
-from tests.workbench.clients import PATIENCE_SECONDS, ROUTES, trips_by_duty
+from tests.feeds import DEMO, demo_texts, write_files
+from tests.workbench.clients import PATIENCE_SECONDS, ROUTES, trips_by_duty, wasteful
 
 expect = pytest.importorskip("playwright.sync_api").expect
 PATIENCE = {"timeout": 1000 * PATIENCE_SECONDS}
@@ -59,13 +59,6 @@ def on_disk(server, folder, name="Weekday"):
     return crewplan.Plan.load(folder / name, DEMO)
 
 
-def zipped(path, texts):
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, text in texts.items():
-            archive.writestr(name, text)
-    return path
-
-
 def test_the_whole_path_from_a_feed_to_paddles(serve, tab, tmp_path):
     server = serve(folder := tmp_path / "work")
     page = tab(server.address)
@@ -78,8 +71,8 @@ def test_the_whole_path_from_a_feed_to_paddles(serve, tab, tmp_path):
     step(page, "Places")
     page.locator(".map").click(position={"x": 60, "y": 400})
     page.locator(".popup").get_by_role("checkbox").click()
-    page.locator(".place", has_text="General Hospital").locator("circle").first.click()
-    page.locator(".popup").get_by_label("Break: General Hospital").click()
+    page.locator(".place", has_text="Heath Park & Ride").click()
+    page.locator(".popup").get_by_label("Break: Heath Park & Ride").click()
     page.get_by_role("table").get_by_label("Break: Bus Station").check()
     page.get_by_label(re.compile("^Minutes, .*Garage")).first.fill("9")
     page.keyboard.press("Enter")
@@ -93,7 +86,7 @@ def test_the_whole_path_from_a_feed_to_paddles(serve, tab, tmp_path):
         page.keyboard.press("Enter")
         expect(page.locator('[data-key="duty.max_spread"] .fault')).to_have_text(re.compile(f"^{said or '$'}"))
     rules = crewplan.load_rules(folder / "rules.toml")
-    assert (rules.duty.max_spread, rules.breaks.places) == (570, ("General Hospital", "Bus Station"))
+    assert (rules.duty.max_spread, rules.breaks.places) == (570, ("Heath Park & Ride", "Bus Station"))
     assert [depot.name for depot in rules.depots] == ["Garage"]
 
     step(page, "Plan")
@@ -114,7 +107,7 @@ def test_the_whole_path_from_a_feed_to_paddles(serve, tab, tmp_path):
     texts = demo_texts()
     gone = trips_by_duty(crewplan.Plan.load(folder / "Weekday"))["D002"][-1]
     season = {name: re.sub(rf"(?m)^.*\b{gone}\b.*\n", "", text) for name, text in texts.items()}
-    page.get_by_label("Choose a zip").set_input_files(zipped(tmp_path / "summer.zip", season))
+    page.get_by_label("Choose a zip").set_input_files(write_files(tmp_path / "summer.zip", season))
     expect(page.locator("#context")).to_contain_text("summer.zip")
     step(page, "Scenarios")
     click(page, "Replan Weekday")
@@ -157,9 +150,15 @@ def test_an_illegal_drag_shows_its_fault_and_is_undone(serve, tab, folder):
     expect(page.locator("#totals")).to_contain_text("Legal")
     assert on_disk(server, folder).record == before.record
 
-    duty, offers = next((duty, offers) for duty in before.by_id if (offers := before.takers(before.pieces(duty)[0])))
-    drag(page, f"{duty}/0", offers[0].duty)
-    expect(page.locator("#duty-chart .lit .name")).to_have_text(sorted(offer.duty for offer in offers))
+    page.locator("#duty-chart .name", has_text="D001").click()
+    page.locator("#duty-chart .cut").last.click(position={"x": 6, "y": 8})
+    page.get_by_role("button", name="Set aside").click()
+    piece = before.pieces("D001")[0]
+    tail = piece.cut(piece.cuts[-1])[1]
+    takers = sorted(offer.duty for offer in before.set_aside(tail).takers(tail))
+    expect(page.locator("#duty-chart .lit .name")).to_have_text(takers)
+    assert "D001" in takers
+    drag(page, "D002/0", "D003")
     page.keyboard.down("Shift")
     page.mouse.up()
     says(page, "Swapped")
@@ -167,9 +166,8 @@ def test_an_illegal_drag_shows_its_fault_and_is_undone(serve, tab, folder):
 
 def test_a_lock_survives_a_solve_and_a_restart_loses_nothing(serve, tab, folder):
     plan = crewplan.Plan.load(folder / "Weekday", DEMO)
-    duty, cut = next((duty, cut) for duty in plan.by_id for cut in plan.pieces(duty)[0].cuts if not plan.split(duty, cut).faults)
-    wasteful = plan.split(duty, cut)
-    wasteful.save(folder / "Weekday")
+    duty, split = wasteful(plan)
+    split.save(folder / "Weekday")
     server = serve(folder)
     page = tab(server.address)
     page.locator("#duty-chart .name", has_text=duty).click()
@@ -182,7 +180,7 @@ def test_a_lock_survives_a_solve_and_a_restart_loses_nothing(serve, tab, folder)
     says(other, "Optimised")
     solved = on_disk(server, folder)
     assert solved.by_id[duty].locked
-    assert trips_by_duty(solved)[duty] == trips_by_duty(wasteful)[duty] != trips_by_duty(plan)[duty]
+    assert trips_by_duty(solved)[duty] == trips_by_duty(split)[duty] != trips_by_duty(plan)[duty]
 
     page.locator("#duty-chart .name", has_text=next(name for name in solved.by_id if name != duty)).click()
     page.keyboard.press("a")
@@ -198,7 +196,7 @@ def test_a_lock_survives_a_solve_and_a_restart_loses_nothing(serve, tab, folder)
     for undone in ("Set aside", "Optimised"):
         page.keyboard.press("Control+z")
         says(page, f"Undone: {undone}")
-    assert trips_by_duty(on_disk(server, folder)) == trips_by_duty(wasteful)
+    assert trips_by_duty(on_disk(server, folder)) == trips_by_duty(split)
     page.keyboard.press("Control+y")
     says(page, "Redone: Optimised")
     assert on_disk(server, folder).record == solved.record
@@ -215,11 +213,11 @@ def test_editing_by_keyboard_alone(serve, tab, folder):
         says(page, said)
 
     ids = list(plan.by_id)
-    at, piece = next((at, piece) for at, duty in enumerate(ids) if (piece := plan.pieces(duty)[0]).cuts and plan.takers(piece.cut(piece.cuts[0])[1]))
-    tail = piece.cut(piece.cuts[0])[1]
+    piece = plan.pieces(ids[1])[0]
+    tail = piece.cut(piece.cuts[1])[1]
     expected = plan.set_aside(tail)
     taker = expected.takers(tail)[0].duty
-    press(f"Home {'ArrowDown ' * at} ArrowLeft ArrowLeft c a", "Set aside")
+    press("Home ArrowDown c c a", "Set aside")
     press("Enter t", f"Give it to {taker}")
     press("Enter", f"to {taker}")
     expected = expected.move(tail, taker)
@@ -236,9 +234,12 @@ def test_editing_by_keyboard_alone(serve, tab, folder):
 
 def test_names_from_a_feed_stay_text(serve, tab, tmp_path):
     hostile = "<img src=x onerror=alert(1)></script>"
-    texts = {name: text.replace("Bus Station", hostile).replace("Alderwick", hostile).replace("WEE-0", hostile) for name, text in demo_texts().items()}
+    texts = {
+        name: text.replace("Bus Station", hostile).replace("Alderwick", hostile).replace("WEE-0", hostile)
+        for name, text in demo_texts().items()
+    }
     (folder := tmp_path / "work").mkdir()
-    feed = zipped(folder / "feed.zip", texts)
+    feed = write_files(folder / "feed.zip", texts)
     crewplan.build(feed, routes=["5"], threads=1).save(folder / "A & 'B' #1")
     page = tab(serve(folder).address)
     says(page, "Last step")

@@ -88,7 +88,7 @@ def test_optimising_a_selection_repairs_it_and_leaves_the_rest_unlocked_and_unch
 def test_a_scenario_keeps_its_rules_and_can_be_checked_under_new_ones(bench, folder):
     assert not bench.ask("POST", "scenarios/Weekday/load")["has_other_rules"]
     bench.change_rules(keys=[[["duty", "max_spread"], "5:00"]])
-    bench.ask("PUT", "travel", [{"from": "BUS", "to": "HOS", "minutes": "25"}], revision=bench.revision("travel"))
+    bench.ask("PUT", "travel", [{"from": "BUS", "to": "PNR", "minutes": "25"}], revision=bench.revision("travel"))
     assert bench.ask("POST", "scenarios/Weekday/load")["has_other_rules"]
     bench.ask("POST", "jobs/check", {"name": "Short", "start": "Weekday"})
     assert bench.job_when()["error"] == ""

@@ -7,7 +7,7 @@ import crewplan
 from crewplan.api.interactive.saving import plan_json
 from crewplan.workbench import saver
 from tests.feeds import DEMO
-from tests.workbench.clients import InProcess, eventually, stretch, trips_by_duty
+from tests.workbench.clients import InProcess, eventually, stretch, trips_by_duty, wasteful
 
 
 def weekday(folder):
@@ -17,17 +17,20 @@ def weekday(folder):
 def test_an_edit_reaches_an_ordinary_plan_folder(bench, folder):
     plan = weekday(folder)
     first = next(iter(plan.by_id))
-    answer = bench.edit("move", work=stretch(plan, first))
-    expected = plan.move(plan.pieces(first)[0])
+    tail = (piece := plan.pieces(first)[0]).cut(piece.cuts[1])[1]
+    answer, expected = bench.edit("move", work=stretch(plan, first) | {"start": tail.start}), plan.move(tail)
     assert answer["effect"]["paid_minutes"] == expected.summary.paid_minutes - plan.summary.paid_minutes
     eventually(lambda: (folder / "Weekday" / "plan.json").read_bytes() == plan_json(expected))
     eventually(lambda: (folder / "Weekday" / "tods").exists() and crewplan.check(folder / "Weekday", DEMO).legal)
 
 
 def test_a_taker_is_priced_as_the_move_itself(bench, folder):
-    plan = weekday(folder)
+    plan = wasteful(weekday(folder))[1]
+    plan.save(folder / "Weekday")
     asked = [stretch(plan, duty) for duty in plan.by_id]
-    offers = [(work, offer) for work in asked for offer in bench.ask("POST", "scenarios/Weekday/openings", work)["takers"]]
+    offers = [
+        (work, offer) for work in asked for offer in bench.ask("POST", "scenarios/Weekday/openings", work)["takers"]
+    ]
     assert offers
     for work, offer in offers:
         effect = bench.ask("POST", "scenarios/Weekday/preview", {"kind": "move", "work": work, "to": offer["duty"]})
@@ -104,7 +107,10 @@ def test_every_download_of_a_plan_with_faults_says_so(bench, folder):
     files = zipfile.ZipFile(io.BytesIO(bench.get("zips/Weekday")))
     workbook = zipfile.ZipFile(io.BytesIO(files.read("plan.xlsx")))
     texts = [files.read(name) for name in ("report.html", "runs.csv", "duties.csv", "events.csv")]
-    texts += [b"".join(map(workbook.read, workbook.namelist())), b"".join(files.read(name) for name in files.namelist() if "tods/" in name)]
+    texts += [
+        b"".join(map(workbook.read, workbook.namelist())),
+        b"".join(files.read(name) for name in files.namelist() if "tods/" in name),
+    ]
     assert [b"This plan has faults" in text for text in texts] == [True] * 6
     assert b"has no driver" in files.read("plan.json")
 
@@ -130,4 +136,5 @@ def test_without_its_feed_a_plan_is_shown_and_printed_but_not_edited(folder):
         assert bench.get("scenarios/Weekday/chart")["chart"]["duties"]
         assert b"Paddles" in bench.get("files/Weekday/report.html")
         assert "needs the feed" in bench.refusal("POST", "scenarios/Weekday/load")
+        assert "needs the feed" in bench.get("scenarios/Weekday/overview")["doubt"]
         assert "plan.json, line 1: not valid JSON" in bench.refusal("GET", "scenarios/Broken/chart")

@@ -1,12 +1,10 @@
 import shutil
-import socket
-import subprocess
-import sys
 
 import psutil
 import pytest
 
-from crewplan.workbench import guard
+from crewplan import InputError
+from crewplan.workbench import guard, server
 from tests.batch.server import publishing
 from tests.feeds import DEMO
 from tests.workbench.clients import InProcess
@@ -61,22 +59,19 @@ def test_its_own_page_is_let_in_and_may_load_nothing_else(bench):
     assert bench.http.get("api/files/Weekday/report.html").headers["content-security-policy"].startswith("sandbox ")
 
 
-def test_it_listens_on_loopback_only_and_one_server_has_a_folder(serve, folder):
-    server = serve(folder)
-    family = [process := psutil.Process(server.process.pid), *process.children()]
-    listening = [each.laddr for member in family for each in member.net_connections() if each.status == "LISTEN"]
-    assert [address.ip for address in listening] == ["127.0.0.1"]
-    assert len(server.address.split("/")[3]) >= 32
+def test_it_listens_on_loopback_only_and_one_server_has_a_folder(folder):
+    def look(address):
+        _, _, host, token, _ = address.split("/")
+        listening = [each.laddr for each in psutil.Process().net_connections() if each.status == "LISTEN"]
+        [(ip, port)] = [each for each in listening if host.endswith(f":{each.port}")]
+        assert (ip, len(token)) == ("127.0.0.1", 32)
+        with pytest.raises(InputError, match="already open"):
+            server.serve(folder, 0, None, pytest.fail)
+        with pytest.raises(InputError, match="is in use"):
+            server.serve(folder.parent / "other", port, None, pytest.fail)
+        raise KeyboardInterrupt
 
-    def refusal(*options):
-        command = [sys.executable, "-m", "crewplan", "serve", "--no-browser", *map(str, options)]
-        ended = subprocess.run(command, capture_output=True, text=True)
-        assert ended.returncode == 2
-        return ended.stderr
-
-    assert "already open" in refusal(folder)
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        assert "is in use" in refusal(folder.parent / "other", "--port", taken.getsockname()[1])
+    server.serve(folder, 0, None, look)
 
 
 @pytest.mark.parametrize(
@@ -124,10 +119,10 @@ def test_uploads_and_messages_have_limits(bench, folder, monkeypatch):
 def test_a_feed_is_never_an_address_or_an_outside_path(bench, outside):
     shutil.copy(DEMO, outside / "feed.zip")
     with publishing(DEMO.read_bytes()) as site:
-        for feed in (site.url, str(outside / "feed.zip"), "../outside/feed.zip"):
+        for feed in (site.address, str(outside / "feed.zip"), "../outside/feed.zip"):
             assert "there is no feed" in bench.refusal("PUT", "feed", {"feed": feed}, revision=bench.revision("choice"))
-        assert "no preset or rules file" in bench.change_rules(400, text=f'extends = "{site.url}"')["error"]
-        assert not site.requests
+        assert "no preset or rules file" in bench.change_rules(400, text=f'extends = "{site.address}"')["error"]
+        assert not site.statuses
     for asked in ({"drivers": "../../outside/secret.toml"}, {"start": "../outside"}, {"scenarios": [str(outside)]}):
         assert bench.refusal("POST", "jobs/roster", {"name": "Week", **asked})
     assert bench.get("state")["job"] is None
@@ -139,7 +134,9 @@ def test_rules_extend_only_presets_and_files_in_the_folder(bench, folder, outsid
     for name in ("../outside/secret.toml", (outside / "secret.toml").as_posix(), "hop.toml", "../outside/none.toml"):
         text = f'extends = "{name}"'
         assert "lies outside" in bench.change_rules(400, text=text)["error"]
-        assert "lies outside" in bench.refusal("POST", "uploads/rules", text.encode(), file="r", revision=bench.revision("rules"))
+        assert "lies outside" in bench.refusal(
+            "POST", "uploads/rules", text.encode(), file="r", revision=bench.revision("rules")
+        )
     assert "unknown key" in bench.change_rules(400, keys=[[["extends"], "../outside/secret.toml"]])["error"]
     assert "no preset" in bench.change_rules(400, preset="../outside/secret.toml")["error"]
     assert bench.change_rules(text='extends = "own.toml"')["values"]["duty"]["max_spread"] == 777

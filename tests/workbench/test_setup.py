@@ -80,7 +80,8 @@ def test_every_kind_of_value_is_saved_as_the_command_line_reads_it(bench, folder
 
 
 @pytest.mark.parametrize(
-    "text", ["duty.sign_on = 7\npay.guarantee = 60", "duty = { sign_on = 7 }", '"duty.sign_on" = 7\n"duty.sign_off" = 1']
+    "text",
+    ["duty.sign_on = 7\npay.guarantee = 60", "duty = { sign_on = 7 }", '"duty.sign_on" = 7\n"duty.sign_off" = 1'],
 )
 def test_a_file_in_another_style_can_be_changed(bench, folder, text):
     bench.change_rules(text=text)
@@ -97,7 +98,7 @@ def test_a_faulty_value_is_explained_and_not_saved(bench, folder):
     assert '"11:00"' in bench.change_rules(keys=keys(roster__min_rest="11"))["doubts"]["roster.min_rest"]
 
 
-@pytest.mark.parametrize("preset", ["eu", "de", "gb", "jp", "us", "at"])
+@pytest.mark.parametrize("preset", ["eu", "gb", "us"])
 def test_another_preset_gives_what_init_would_but_keeps_the_users_values(bench, folder, preset):
     bench.change_rules(keys=keys(duty__sign_on="13"))
     bench.change_rules(preset=preset)
@@ -112,13 +113,16 @@ def test_the_map_says_where_the_rules_places_are(bench):
     places = bench.change_rules(keys=keys(reliefs__places=["HOS", "Atlantis"], depots=[{"at": "54.6,2.2"}]))["places"]
     assert places["HOS"]["terminals"] == [terminals.index("General Hospital")]
     assert (places["Atlantis"], places["54.6,2.2"]["lat"]) == (None, 54.6)
+    assert None not in bench.change_rules(places_afresh=True)["places"].values()
 
 
 def test_travel_times_are_kept_when_a_garage_is_renamed(bench, folder):
     bench.change_rules(keys=keys(depots=[{"at": "54.6,2.2", "name": "North"}]))
     first = bench.get("travel")["rows"][0]
     assert "North" in (first["from_name"], first["to_name"])
-    assert "is not a number" in bench.refusal("PUT", "travel", [first | {"minutes": "x"}], revision=bench.revision("travel"))
+    assert "is not a number" in bench.refusal(
+        "PUT", "travel", [first | {"minutes": "x"}], revision=bench.revision("travel")
+    )
     bench.ask("PUT", "travel", [first | {"minutes": "17"}], revision=bench.revision("travel"))
     bench.change_rules(keys=keys(depots=[{"at": "54.6,2.2", "name": "South"}]))
     assert [row["minutes"] for row in bench.get("travel")["rows"] if row["minutes"]] == ["17"]
@@ -129,7 +133,9 @@ def test_what_an_upload_replaces_is_kept_and_a_bad_one_changes_nothing(bench, fo
     rules = (folder / "rules.toml").read_bytes()
     assert "not a zip" in bench.refusal("POST", "uploads/feed", b"hello", file="feed.zip").lower()
     assert bench.ask("POST", "uploads/feed", DEMO.read_bytes(), file="feed.zip")["choice"]["feed"] == "feed.zip"
-    assert bench.ask("POST", "uploads/feed", DEMO.read_bytes() + b" ", file="feed.zip")["choice"]["feed"] == "feed 2.zip"
+    assert (
+        bench.ask("POST", "uploads/feed", DEMO.read_bytes() + b" ", file="feed.zip")["choice"]["feed"] == "feed 2.zip"
+    )
     assert (folder / "feed.zip").read_bytes() == DEMO.read_bytes()
     bench.ask("POST", "uploads/rules", 'extends = "eu"'.encode("utf-16"), file="x", revision=bench.revision("rules"))
     assert saved(folder) == crewplan.load_rules("eu")

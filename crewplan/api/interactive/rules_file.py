@@ -1,11 +1,13 @@
 """Changes to the text of a rules file that leave the rest of it, and its comments, as they are."""
 
 import tomllib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT
 
 from crewplan.api.interactive import Json
@@ -13,7 +15,7 @@ from crewplan.api.interactive.rules_form import as_meant, field_of
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Notices
 from crewplan.rules import Rules, load_rules
-from crewplan.rules.layers import PRESETS, Layer, read_layer
+from crewplan.rules.layers import PRESETS, Layer, nested, read_layer
 from crewplan.rules.printing import toml_value
 from crewplan.rules.schema import field_at
 from crewplan.rules.starter import starting_lines
@@ -41,37 +43,45 @@ class RulesFile:
             "doubts": doubts,
         }
 
-    def changed(self, changes: Iterable[Change]) -> str:
+    def changed(self, changes: Sequence[Change]) -> str:
         """The new text. Raises InputError, without a line, if the rules that it gives cannot hold."""
-        document = tomlkit.parse(self._layer.text)
-        for path, typed in changes:
+        for path, _ in changes:
             if not path or field_of(path) is None:
                 raise InputError(f"unknown key {'.'.join(path)}")
-            _set(document, path, as_meant(typed, field_of(path)))
-        text = tomlkit.dumps(document)
-        load_rules(tomllib.loads(text) | {"extends": self._below})
-        return text
+        return self._with([(path, as_meant(typed, field_of(path))) for path, typed in changes], self._below)
 
     def under(self, preset: str) -> str:
         """The text on top of another preset. Values that `init` chose follow it, and the user's own stay."""
         if preset not in PRESETS:
             raise InputError(f"there is no preset '{preset}'")
-        document = tomlkit.parse(self._layer.text)
-        document["extends"] = preset
         before, after = (
-            {tuple(line.key.split(".")): line.value for line in starting_lines(load_rules(name))}
+            {line.key: "none" if line.value is None else line.value for line in starting_lines(load_rules(name))}
             for name in (self._below, preset)
         )
-        for (table, key), value in before.items():
-            if getattr(getattr(self.rules, table), key) == value and key in self._layer.keys.get(table, ()):
-                lifted = "none" if (table, key) in after else None
-                _set(document, [table, key], lifted if (new := after.get((table, key))) is None else new)
-        for table, key in after.keys() - before.keys():
-            if key not in self._layer.keys.get(table, ()):
-                _set(document, [table, key], after[table, key])
-        text = tomlkit.dumps(document)
-        load_rules(tomllib.loads(text))
+        changes: list[Change] = [(["extends"], preset)]
+        for name in before | after:
+            table, key = name.split(".")
+            is_set, value = key in self._layer.keys.get(table, ()), getattr(getattr(self.rules, table), key)
+            if before.get(name) == ("none" if value is None else value) if is_set else name not in before:
+                changes.append(([table, key], after.get(name)))
+        return self._with(changes, preset)
+
+    def _with(self, changes: Sequence[Change], below: str | Path) -> str:
+        text = _edited(tomlkit.dumps(self._layer.keys), changes)
+        keys = nested(tomllib.loads(text))
+        load_rules(keys | {"extends": below})
+        # Tables that are written inline or as dotted keys cannot always be added to. The file is then written anew.
+        with suppress(ValueError, TOMLKitError):
+            if nested(tomllib.loads(commented := _edited(self._layer.text, changes))) == keys:
+                return commented
         return text
+
+
+def _edited(text: str, changes: Sequence[Change]) -> str:
+    document = tomlkit.parse(text)
+    for path, value in changes:
+        _set(document, path, value)
+    return tomlkit.dumps(document)
 
 
 def _extended(top: Layer, admit: Callable[[Path], object]) -> str | Path:

@@ -34,8 +34,8 @@ export function progressPanel() {
     const [last, plans] = [job.course.at(-1), job.course.filter((each) => each.duties !== null)];
     title.textContent = `${job.name}: ${job.stopping ? "finishing" : (last?.phase ?? "starting")}…`;
     keep.disabled = job.stopping || !plans.length;
-    const bar = h("progress", job.time_limit ? { max: job.time_limit, value: job.seconds } : {});
-    const slow = !plans.length && job.seconds > 8 && note("The first search on a computer takes a minute or so longer, to compile itself.");
+    const bar = h("progress", job.time_limit && last ? { max: job.time_limit, value: job.seconds } : {});
+    const slow = !plans.length && job.kind !== "audit" && job.seconds > 8 && note("The first search on a computer takes a minute or two longer, to compile itself.");
     fill(live, figures(standing(job, plans.at(-1)), "small"), bar, slow, job.kind !== "roster" && plans.length > 0 && plot(job, plans));
   }
   return { element, show };

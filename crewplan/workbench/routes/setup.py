@@ -85,6 +85,7 @@ class RulesChange(BaseModel):
     preset: str | None = None
     text: str | None = None
     afresh: bool = False
+    places_afresh: bool = False
 
 
 @router.patch("/rules")
@@ -93,6 +94,8 @@ def change_rules(bench: Bench, change: RulesChange, revision: str) -> Json:
     with setup.changing("rules", revision):
         if change.afresh:
             setup.suggest_rules()
+        elif change.places_afresh:
+            setup.suggest_places()
         elif change.text is not None:
             setup.replace_rules(change.text.encode("utf-8", errors="replace"))
         elif change.preset:

@@ -14,7 +14,8 @@ export class Board {
     this.duties = Charts.dutyChart(box("duty-chart", "Duties"), session.plan);
     this.blocks = Charts.blockChart(box("block-chart", "Blocks"), session.plan);
     this.charts = [this.duties, this.blocks];
-    session.on("plan", () => this.charts.forEach((chart) => chart.refresh()));
+    this.#markLocks();
+    session.on("plan", () => (this.charts.forEach((chart) => chart.refresh()), this.#markLocks()));
     session.on("choice", (how) => this.#showChoice(how));
     session.on("openings", () => this.#showOpenings());
   }
@@ -30,6 +31,10 @@ export class Board {
     const keeps = (duty) => !duty.id || duty === session.work?.piece.duty || (isFound(duty) && (!only || kinds[only](duty)));
     this.duties.filter((row) => keeps(row.duty));
     this.blocks.filter((row) => row.pieces.some((piece) => keeps(piece.duty)));
+  }
+
+  #markLocks() {
+    this.duties.mark("locked", this.session.plan.duties.filter((duty) => duty.locked).map((duty) => duty.id));
   }
 
   #showChoice({ still }) {

@@ -24,7 +24,7 @@ export function commandsFor(session, carry, board) {
   }
 
   return {
-    pickUp: { label: () => "Move, swap…", key: "M", possible: isFree, run: pickUp },
+    pickUp: { label: () => "Move, swap…", key: "M", possible: () => Boolean(session.work), run: pickUp },
     toNew: { label: () => "New duty", key: "N", possible: isFree, run: () => session.edit(editFor(session.work, { zone: "new" })) },
     setAside: { label: () => "Set aside", key: "A", possible: () => isFree() && duty().id !== "", run: () => session.edit(editFor(session.work, { zone: "aside" })) },
     split: {

@@ -10,6 +10,8 @@ const change = (value, text) => h("span", { class: `pill ${value > 0 ? "dearer" 
 
 export const payChange = (minutes) => change(Math.round(minutes), Math.round(minutes) ? `Paid ${signed(minutes, hours)}` : "Same pay");
 
+const isOnlyLocks = (text) => /^(\w+: )?(Unl|L)ocked /.test(text);
+
 function dutyChange({ id, was_paid: was, paid }) {
   if (paid === was) return null;
   return h("span", { class: "note" }, paid === null ? `${id} is gone` : was === null ? `${id} is new, ${hours(paid)}` : `${id} ${hours(was)} → ${hours(paid)}`);
@@ -20,7 +22,7 @@ export function feedback({ text, effect, isRefusal }, currency) {
   if (!effect) return h("p", {}, title);
   const faults = effect.duties.flatMap((duty) => duty.faults.map((each) => `${duty.id}: ${fault(each)}`));
   const facts = [
-    payChange(effect.paid_minutes),
+    !isOnlyLocks(text) && payChange(effect.paid_minutes),
     Boolean(effect.count) && change(effect.count, signed(effect.count, (count) => counted(count, "duty", "duties"))),
     Boolean(effect.wages) && change(effect.wages, `${signed(effect.wages, (sum) => number(sum, 2))} ${currency}`),
     effect.duties.length <= 2 && effect.duties.map(dutyChange),

@@ -61,7 +61,8 @@ export function listenToKeys(session, board, carry, commands, signal) {
     else aimAt(chart.moved(key), Boolean(target?.other));
   }
 
-  function inChart(chart, key) {
+  async function inChart(chart, key) {
+    if (/^[ct]$/i.test(key)) await session.whenOpen();
     if (carry.isActive) return whileCarrying(key);
     if (key === "Escape") return session.marked.clear(), session.choose(session.work);
     const letter = ALIASES[key.toUpperCase()] ?? key.toUpperCase();
@@ -74,7 +75,7 @@ export function listenToKeys(session, board, carry, commands, signal) {
     if (target.matches("input, select, textarea") || document.querySelector("dialog[open]") || event.altKey) return;
     if (event.ctrlKey || event.metaKey) {
       const way = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[key.toLowerCase()];
-      if (way) event.preventDefault(), session[way]();
+      if (way) event.preventDefault(), session.whenSettled(() => session[way]());
       return;
     }
     const isOurs = /^(Arrow.*|Page.*|Home|End|Enter|Delete|Escape|[a-z?])$/i.test(key) && !(key === "Enter" && target.matches("button, a, summary"));

@@ -15,8 +15,11 @@ export class Session extends EventTarget {
   openings = null;
   /** The duties that are marked, to lock or optimise together. */
   marked = new Set();
+  /** The server has checked the plan against its feed. */
+  isLoaded = false;
   #cuts = new Set();
   #queued = Promise.resolve();
+  #keys = Promise.resolve();
 
   constructor(name, { chart, ...head }) {
     super();
@@ -33,6 +36,13 @@ export class Session extends EventTarget {
 
   post(action, options) {
     return ask("POST", ["scenarios", this.name, action].flat(), options);
+  }
+
+  async load() {
+    const answer = await this.post("load");
+    this.isLoaded = true;
+    this.emit("loaded");
+    return answer;
   }
 
   /** A piece is one part until the user cuts it. A cut changes the plan only when a part is moved. */
@@ -81,8 +91,7 @@ export class Session extends EventTarget {
   #findOpenings = latestOnly(async () => {
     const { work } = this;
     const openings = work && (await this.post("openings", { body: stretchOf(work) }).catch(() => ({ cuts: [], takers: [] })));
-    if (!work || !isSame(work, this.work) || work.end !== this.work.end) return;
-    this.openings = openings;
+    if (work && isSame(work, this.work) && work.end === this.work.end) this.openings = openings;
     this.emit("openings");
   });
 
@@ -98,7 +107,14 @@ export class Session extends EventTarget {
 
   /** Keys may come faster than answers. Each then acts on the plan that the one before it left. */
   whenSettled(act) {
-    return this.#queued.then(act);
+    const done = this.#keys.then(() => this.#queued).then(act);
+    this.#keys = done.catch(() => {});
+    return done;
+  }
+
+  /** Ends when the takers and cuts of the chosen work are known. */
+  async whenOpen() {
+    while (this.work && !this.openings?.takers) await new Promise((known) => this.addEventListener("openings", known, { once: true }));
   }
 
   #change(action, body, wording) {
@@ -137,8 +153,11 @@ export class Session extends EventTarget {
     });
   }
 
-  #whole() {
-    return get(["scenarios", this.name, "chart"]);
+  async #whole() {
+    const whole = await get(["scenarios", this.name, "chart"]);
+    this.isLoaded = false;
+    this.load().catch((error) => this.emit("said", { text: error.message, isRefusal: true }));
+    return whole;
   }
 
   /** The choice follows its work to wherever that is now. */

@@ -43,7 +43,7 @@ export async function editStep(root, { signal, again }) {
   fill(root, topBar(session, commands, again), trouble, h("div", { class: "desk" }, charts, panel(session, commands), solving.element), tip);
   board.duties.box.focus();
   say({ text: "Reading the feed; you can look round meanwhile" });
-  session.post("load").then(ready, (error) => say({ text: error.message, isRefusal: true }));
+  session.load().then(ready, (error) => say({ text: error.message, isRefusal: true }));
 
   function ready({ has_other_rules: hasOtherRules }) {
     const replan = h("a", { href: "#plan", onclick: () => void sessionStorage.setItem("start", name) }, "Check or replan it under the new ones");
@@ -86,11 +86,11 @@ function topBar(session, commands, again) {
       total(hours(summary.paid_minutes), "paid"),
       Math.round(summary.paid_minutes - opened.paid_minutes) !== 0 && h("span", { title: "Since you opened it" }, payChange(summary.paid_minutes - opened.paid_minutes)),
       summary.wages !== null && total(number(summary.wages), `${currency} wages`),
-      pills.length ? pills : h("span", { class: "pill good" }, "Legal"));
+      pills.length ? pills : head.is_foreign && !session.isLoaded ? h("span", { class: "pill" }, "Not checked") : h("span", { class: "pill good" }, "Legal"));
     Object.assign(undo, { disabled: !head.can_undo, title: head.can_undo ? head.last : "" });
     Object.assign(redo, { disabled: !head.redo, title: head.redo ?? "" });
   }
-  session.on("plan", draw);
+  session.on("plan loaded", draw);
   draw();
   const actions = row(undo, redo, button("Optimise…", commands.optimise.run, { class: "primary" }), button("Keys", showKeys, { id: "key-help", "aria-label": "Keys: press ? for a list" }));
   return h("div", { class: "card spread top" }, row(scenarioChooser(again), h("span", { class: "note" }, session.head.day)), totals, actions);

@@ -66,7 +66,9 @@ export async function placesStep(root, { again }) {
     places = placesOf(drawing.terminals, file.now);
     map.show(places);
     const unknown = Object.keys(located).filter((name) => !located[name]);
+    const afresh = button("Suggest all places anew", () => file.change({ places_afresh: true }).then(again));
     fill(garages,
+      unknown.length > 0 && h("p", { class: "hint spread" }, "Are these places from another town's feed?", afresh),
       unknown.map((name) => h("p", { class: "alert" }, `This feed has no stop “${name}”. `, button("Take it out", () => change((now) => without(now, name))))),
       isGuess() && h("p", { class: "hint" }, "The feed shows no garage, so this is a guess. Click the real one on the map, or name this one to keep it."),
       values.depots.length ? values.depots.map(garage) : note("None is set, so crewplan takes the most central terminal."));

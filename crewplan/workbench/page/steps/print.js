@@ -25,7 +25,7 @@ const PURPOSES = {
   "travel-estimates.csv": "The estimated times that the plan relies on",
   "report.html": "The report, to send to others",
   "bids.html": "The bid sheet",
-  "gtfs.zip": "The feed with the new blocks",
+  "gtfs-with-blocks.zip": "The feed with the new blocks",
   "tods/": "The runs in the TODS standard, for dispatch systems",
 };
 
@@ -43,8 +43,8 @@ export async function printStep(root, { again }) {
 }
 
 async function ofDay(name) {
-  const [{ files }, { stamp, replanned, day }] = [await get(["files", name]), await get(["scenarios", name, "overview"])];
-  const state = stamp ? problem(`${stamp} Every document says so`) : note(`${day}. Every trip has a driver, and every duty is legal.`);
+  const [{ files }, { stamp, doubt, replanned, day }] = [await get(["files", name]), await get(["scenarios", name, "overview"])];
+  const state = stamp ? problem(`${stamp} Every document says so`) : doubt ? problem(`not checked: ${doubt}`) : note(`${day}. Every trip has a driver, and every duty is legal.`);
   return [state, documents(name, replanned ? [...OF_A_DAY, NOTICES] : OF_A_DAY), downloads(name, files)];
 }
 

@@ -21,10 +21,10 @@ export async function scenariosStep(root, { again }) {
     fill(comparison, await get("comparison", { name: [...ticked] }).then(sideBySide, (error) => problem(error.message)));
   });
 
-  function cells({ name, error, day, summary, stamp, last }) {
+  function cells({ name, error, day, summary, stamp, doubt, last }) {
     if (error) return [name, problem(error), "", "", "", "", "", button("Delete…", () => remove(name))];
     const box = h("input", { type: "checkbox", checked: ticked.has(name), onchange: () => (box.checked ? ticked.add(name) : ticked.delete(name), compare()) });
-    const state = h("span", { class: stamp ? "pill bad" : "pill good", title: stamp }, stamp ? "Has faults" : "Legal");
+    const state = h("span", { class: `pill ${stamp ? "bad" : doubt ? "dearer" : "good"}`, title: stamp || doubt }, stamp ? "Has faults" : doubt ? "Not checked" : "Legal");
     const figures = [number(summary.duties), summary.duties_lower_bound ? number(summary.duties_lower_bound) : "–", number(summary.paid_minutes / 60, 1)];
     return [h("label", {}, box, h("b", {}, name)), day, ...figures, state, h("span", { class: "note" }, last), actions(name)];
   }
