@@ -23,15 +23,16 @@ from benchmarks.shared_data import DATA
 DROPS, PLANNING_SECONDS = 30, 40
 
 _UNTIL = """([selector, text]) => new Promise((done) => {
-  const look = () => (document.querySelector(selector)?.textContent.includes(text) ? done(performance.now()) : requestAnimationFrame(look));
+  const isThere = () => document.querySelector(selector)?.textContent.includes(text);
+  const look = () => (isThere() ? done(performance.now()) : requestAnimationFrame(look));
   look();
 })"""
 _TIME_DROPS = """() => {
   addEventListener("pointerup", () => (window.dropped = performance.now()), true);
   window.drops = [];
   new MutationObserver(() => {
-    const began = window.dropped;
-    if (said.textContent.startsWith("Moved")) requestAnimationFrame(() => setTimeout(() => drops.push(performance.now() - began)));
+    const note = () => drops.push(performance.now() - dropped);
+    if (said.textContent.startsWith("Moved")) requestAnimationFrame(() => setTimeout(note));
   }).observe(said, { childList: true });
 }"""
 _SCROLL = """async () => {

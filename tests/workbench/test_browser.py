@@ -76,7 +76,7 @@ def test_the_whole_path_from_a_feed_to_paddles(serve, tab, tmp_path):
     page.get_by_role("table").get_by_label("Break: Bus Station").check()
     page.get_by_label(re.compile("^Minutes, .*Garage")).first.fill("9")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("Saved.")).to_be_visible()
+    expect(page.get_by_text("Saved.", exact=True)).to_be_visible()
 
     step(page, "Rules")
     page.get_by_label("Start from").select_option("gb")
