@@ -1,7 +1,7 @@
 """What a roster takes over from approved plans or an earlier roster, where the user does not say otherwise."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from crewplan.plan.record import Place
 from crewplan.roster.approved import Approved
 from crewplan.roster.days import monday_of, typical_week
 from crewplan.roster.earlier import Earlier
+from crewplan.roster.record import dates_from
 from crewplan.rules import Rules
 from crewplan.scheduling.inputs import Given, read_given
 
@@ -65,12 +66,26 @@ def _rules_of(approved: Sequence[Approved], earlier: Earlier | None) -> Rules:
 def default_week(given: Given, approved: Sequence[Approved], earlier: Earlier | None) -> tuple[dt.date, Assumption]:
     """That of the first plan, or the earlier roster's while the feed covers it, or else a typical one."""
     first, last = given.timetable.period
+    typical = typical_week(given.timetable, given.choice)
     if approved and first <= approved[0].date <= last:
         monday = monday_of(approved[0].date)
         text = f"The week of Monday {monday} is that of the plan in {approved[0].name}."
+        if _is_better(typical[0], monday, approved, given):
+            return typical
     elif earlier and all(given.timetable.has_service(date, **given.choice) for date in earlier.plans):
         monday = monday_of(earlier.record.week_of)
         text = f"The week of Monday {monday} is that of the earlier roster."
     else:
-        return typical_week(given.timetable, given.choice)
+        return typical
     return monday, Assumption(topic="week", text=text, option="--week-of")
+
+
+def _is_better(typical: dt.date, own: dt.date, approved: Sequence[Approved], given: Given) -> bool:
+    """A plan's own week may hold a holiday, or the feed's first day. The typical one must have a day for each plan."""
+    kinds = {date: at for at, same in enumerate(given.timetable.day_types(**given.choice)) for date in same.dates}
+
+    def days(dates: Iterable[dt.date]) -> list[tuple[int | None, Rules]]:
+        return [(kinds.get(date), given.rules.on(date)) for date in dates]
+
+    usual, wanted = days(dates_from(typical)), days(plan.date for plan in approved)
+    return usual != days(dates_from(own)) and all(wanted.count(day) <= usual.count(day) for day in wanted)

@@ -1,12 +1,14 @@
 """Approved plans, and an earlier roster's lines."""
 
 import datetime as dt
+from pathlib import Path
 
 import pytest
 
 from crewplan.api.build import build
 from crewplan.api.build_roster import Roster, build_roster
 from crewplan.common.errors import InputError
+from crewplan.ingest import read_feed
 from crewplan.roster.earlier import Earlier
 from crewplan.roster.record import WEEKDAYS, Driver
 from crewplan.rules.roster import RosterRules
@@ -34,6 +36,14 @@ def test_the_week_and_the_rules_default_to_the_approved_plans(feed, approved):
     roster = build_roster(feed, plans=approved, threads=1)
     assert roster.record.week_of == dt.date(2026, 2, 2)
     assert {plan.record.rules.duty.max_spread for plan in roster.plans.values()} == {150}
+
+
+def test_a_plan_of_the_feeds_first_day_is_rostered_in_a_whole_week():
+    demo = read_feed(Path(__file__).parents[2] / "data" / "demo_feed.zip")
+    plan = build(demo, routes=["2"], threads=1)
+    roster = build_roster(demo, plans=plan, threads=1)
+    assert (plan.record.date, len(roster.plans)) == (dt.date(2026, 1, 2), 7)
+    assert roster.plans[roster.record.week_of].record.duties == plan.record.duties
 
 
 def test_a_plan_that_serves_no_day_is_refused(feed, approved, tmp_path):
