@@ -10,6 +10,7 @@ from crewplan.plan.vehicle_facts import vehicle_facts
 from crewplan.runs.editing.desk import Desk
 from crewplan.runs.editing.work import Work
 from crewplan.runs.judging import SHEET, Judged, faults_of
+from crewplan.runs.retyping import within_quotas
 from crewplan.runs.start import EarlierDuty
 
 
@@ -33,6 +34,9 @@ def priced(
         if run.tasks
     )
     desk = Desk.holding(blank, work, duties, SHEET)
+    if any(fault.rule.startswith(("types.", "shares.")) for fault in desk.faults):
+        retyped = within_quotas([*desk.duties.values()], {run.id for run in runs if run.type is None}, work)
+        desk = Desk.holding(blank, work, retyped, SHEET) if retyped else desk
     record = desk.record.model_copy(update=vehicle_facts(network, desk.record.duties))
     # The checker would take a bus with two drivers for a broken one, and bury that fault in others.
     faults = desk.faults if desk.doubled else faults_of(record, source, travel)

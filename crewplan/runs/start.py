@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Assumption, Notices
@@ -24,6 +25,8 @@ from crewplan.runs.stated import Earlier, StatedPiece, StatedRun, StatedTrip
 from crewplan.runs.today import Today
 
 SAME_DEPOT_KM = 0.5
+MORE_MISFITS = 3
+"""How many rows an error explains after the first."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,8 @@ class Start:
         self.rules, self.assumptions = with_reliefs(rules, set(self._relief_stops()))
         if ", sheet " in earlier.name:
             text = f"The runs are those of {earlier.name}; the workbook's other sheets were not read."
-            self.assumptions.append(Assumption(topic="start", text=text, option='name the sheet to read "Runs"'))
+            option = 'put the runs and your edits on a sheet named "Runs"'
+            self.assumptions.append(Assumption(topic="start", text=text, option=option))
         self.blocks = stated_blocks(self._matches, today)
         if isinstance(source, ServiceDay) and rules.vehicles.blocks != "none" and earlier.record is None:
             self._settle_blocks(lambda: network_from_day(source, self.rules, depots=depots, travel=travel))
@@ -170,11 +174,12 @@ class Start:
         misfits = sorted(dict.fromkeys(misfits), key=lambda misfit: misfit.line or 0)
         grave = [misfit for misfit in misfits if misfit.grave and misfit.line and not misfit.gone]
         if exact and grave:
-            lines = [*dict.fromkeys(str(misfit.line) for misfit in grave[1:] if misfit.line != grave[0].line)]
-            more = f" Also look at line{'s' * (len(lines) > 1)} {listing(lines)}." if lines else ""
-            raise InputError(
-                grave[0].text + ("" if grave[0].text.endswith("?") else ".") + more, self.earlier.file, grave[0].line
-            )
+            first, *others = (next(same) for _, same in groupby(grave, lambda misfit: misfit.line))
+            texts = [first.text, *(f"Line {misfit.line}: {misfit.text}" for misfit in others[:MORE_MISFITS])]
+            if rest := [str(misfit.line) for misfit in others[MORE_MISFITS:]]:
+                texts.append(f"Also look at line{'s' * (len(rest) > 1)} {listing(rest)}")
+            cause = " ".join(text if text.endswith("?") else f"{text}." for text in texts)
+            raise InputError(cause, self.earlier.file, first.line)
         cases = [f"line {m.line}: {m.text}" if m.line else m.text for m in misfits if m.line or exact]
         self._notices.warn("misfit_rows", f"Work in {self.name} that does not fit the timetable as it stands", cases)
 

@@ -202,3 +202,25 @@ def test_an_operators_own_runs_are_priced(shared):
     )
     assert (verdict.plan.summary.duties, verdict.plan.summary.trips) == (21, 117)
     assert {fault.rule.split(".")[0] for fault in verdict.faults} <= {"duty", "breaks"}
+
+
+@pytest.mark.parametrize(("most", "legal"), [(1, True), (0, False)])
+def test_runs_with_no_type_take_the_cheapest_types_that_keep_the_quotas(most, legal, tmp_path):
+    types = {
+        "full": {"duty": {"min_spread": 220}, "pay": {"guarantee": 360}},
+        "tripper": {"duty": {"max_spread": 200}, "max_count": 1},
+        "part": {"max_count": most},
+    }
+    (tmp_path / "runs.csv").write_text(SHEET)
+    verdict = check(tmp_path / "runs.csv", timetable().write(tmp_path / "feed.zip"), rules={"types": types})
+    assert verdict.legal == legal
+    if legal:
+        assert sorted(verdict.plan.duties["type"]) == [*["full"] * 4, "part", "tripper"]
+    else:
+        assert {fault.rule for fault in verdict.faults} <= {"types.part.max_count", "types.tripper.max_count"}
+
+
+def test_an_error_explains_several_rows_at_once(tmp_path):
+    (tmp_path / "runs.csv").write_text(SHEET.replace("102,007", "102,0O7").replace("18:20", "18:30"))
+    with pytest.raises(crewplan.InputError, match=r'line 3: .*mean "007"\? Line 6: .* is 18:20'):
+        check(tmp_path / "runs.csv", timetable().write(tmp_path / "feed.zip"))

@@ -74,6 +74,13 @@ class Work:
                 return self._worked(like, tasks, min(forms, key=lambda form: form.examined.pay.cost), ())
         return None
 
+    def typings(self, worked: Worked) -> Iterator[Worked]:
+        """The same work under each type that allows it."""
+        for name in self._possible_types(worked.tasks):
+            for form in self._forms(self._drives(worked.tasks), [name], worked.duty.depot):
+                if form.examined.is_legal:
+                    yield self._worked(worked.duty, worked.tasks, form, ())
+
     def _possible_types(self, tasks: tuple[int, ...]) -> list[str | None]:
         """A quick test, which passes every type that is legal and spares most duties the checker."""
         gaps = [self._starts[b] - self._ends[a] for a, b in pairwise(tasks)]
