@@ -8,6 +8,7 @@ from typing import Any
 from crewplan.export.view import PlanView, route_of
 from crewplan.export.wording import counted
 from crewplan.plan.record import Duty, Event, PlanRecord
+from crewplan.runs.matching import NEAR
 
 Trip = tuple[str | None, int, int]
 
@@ -22,6 +23,8 @@ class Pair:
     lost: int = 0
     gained: int = 0
     why: str = ""
+    retimed: int = 0
+    """Of the shared trips."""
 
     @property
     def status(self) -> str:
@@ -29,7 +32,7 @@ class Pair:
             return "only in B" if self.a is None else "only in A"
         if self.lost or self.gained:
             return "changed"
-        return "same" if _terms(self.a) == _terms(self.b) else "same trips"
+        return "same" if _terms(self.a) == _terms(self.b) and not self.retimed else "same trips"
 
 
 def _terms(duty: Duty) -> tuple[Any, ...]:
@@ -42,36 +45,59 @@ def _trips(duties: Iterable[Duty]) -> list[Event]:
 
 
 class _Work:
-    """The trips of both plans' duties, under the first plan's ids: exports often renumber trips that do not change."""
+    """The trips of both plans' duties, under the first plan's ids and times."""
 
     def __init__(self, a: PlanRecord, b: PlanRecord) -> None:
         first, second = (_trips([*plan.duties, PlanView(plan).unassigned]) for plan in (a, b))
-        in_both = {(e.trip_id, e.start) for e in first} & {(e.trip_id, e.start) for e in second}
-        spare = defaultdict(list)
-        for event in first:
-            if (event.trip_id, event.start) not in in_both and event.from_stop:
-                spare[_looks(event)].append(event.trip_id)
-        earlier_id = {
-            (event.trip_id, event.start): twins.pop(0)
-            for event in second
-            if (event.trip_id, event.start) not in in_both and (twins := spare.get(_looks(event)))
-        }
+        earlier = _earlier_trips(first, second)
 
         def key(event: Event) -> Trip:
-            return earlier_id.get((event.trip_id, event.start), event.trip_id), event.start, event.end
+            return earlier.get(_key(event), _key(event))
 
-        self.a = [frozenset((e.trip_id, e.start, e.end) for e in _trips([duty])) for duty in a.duties]
+        self.a = [frozenset(map(_key, _trips([duty]))) for duty in a.duties]
         self.b = [frozenset(map(key, _trips([duty]))) for duty in b.duties]
         self.undriven = frozenset(key(event) for event in b.unassigned)
+        self.retimed = {then for now, then in earlier.items() if now[1:] != then[1:]}
         # Where a trip changes drivers makes no difference to the departures.
-        departures_a = {(e.trip_id, e.start) for e in first if e.from_sequence is None}
+        departures_a = {_key(e)[:2] for e in first if e.from_sequence is None}
         departures_b = {key(e)[:2] for e in second if e.from_sequence is None}
         self.only_a, self.only_b = departures_a - departures_b, departures_b - departures_a
-        self.retimed = {trip for trip, _ in self.only_a} & {trip for trip, _ in self.only_b}
+
+
+def _key(event: Event) -> Trip:
+    return event.trip_id, event.start, event.end
+
+
+def _earlier_trips(first: list[Event], second: list[Event]) -> dict[Trip, Trip]:
+    """Exports renumber trips and move them a little. Like a replanning, this knows them by route, stops and times."""
+    in_both = set(map(_key, first)) & set(map(_key, second))
+    starts_in_both = {(e.trip_id, e.start) for e in first} & {(e.trip_id, e.start) for e in second}
+    spare = defaultdict(list)
+    for event in (event for event in first if _key(event) not in in_both):
+        spare[_looks(event)].append(event)
+
+    def is_same(old: Event, new: Event) -> bool:
+        if {(old.trip_id, old.start), (new.trip_id, new.start)} & starts_in_both:  # It may only be cut differently.
+            return (old.trip_id, old.start) == (new.trip_id, new.start)
+        return old.trip_id == new.trip_id or (bool(new.from_stop) and abs(new.start - old.start) <= NEAR)
+
+    candidates = sorted(
+        (old.start != new.start, old.trip_id != new.trip_id, abs(new.start - old.start), _key(new), _key(old))
+        for new in second
+        if _key(new) not in in_both
+        for old in spare.get(_looks(new), ())
+        if is_same(old, new)
+    )
+    earlier, taken = {}, set()
+    for *_, now, then in candidates:
+        if now not in earlier and then not in taken:
+            earlier[now] = then
+            taken.add(then)
+    return earlier
 
 
 def _looks(event: Event) -> tuple[Any, ...]:
-    return route_of(event), event.from_stop, event.to_stop, event.start, event.end
+    return route_of(event), event.from_stop, event.to_stop
 
 
 def trips_apart(a: PlanRecord, b: PlanRecord) -> tuple[int, int]:
@@ -93,8 +119,9 @@ def paired(a: PlanRecord, b: PlanRecord) -> list[Pair]:
     def pair(i: int | None, j: int | None) -> Pair:
         one, before = (None, frozenset[Trip]()) if i is None else (a.duties[i], work.a[i])
         other, after = (None, frozenset[Trip]()) if j is None else (b.duties[j], work.b[j])
-        why = (one and reasons.get(one.id)) or _timetable_change(before - after, after - before, work)
-        return Pair(one, other, len(before & after), len(before - after), len(after - before), why)
+        why = (one and reasons.get(one.id)) or _timetable_change(before, after, work)
+        shared = before & after
+        return Pair(one, other, len(shared), len(before - after), len(after - before), why, len(shared & work.retimed))
 
     unpaired = sorted(set(range(len(b.duties))).difference(partner.values()))
     return [pair(i, partner.get(i)) for i in range(len(a.duties))] + [pair(None, j) for j in unpaired]
@@ -123,14 +150,11 @@ def _reasons(a: PlanRecord, b: PlanRecord) -> dict[str, str]:
     return {run.id: run.reason for run in runs} if is_start else {}
 
 
-def _timetable_change(lost: frozenset[Trip], gained: frozenset[Trip], work: _Work) -> str:
-    gone = {trip[:2] for trip in lost} & work.only_a
-    new = {trip[:2] for trip in gained} & work.only_b
-    retimed = {trip for trip, _ in gone | new} & work.retimed
+def _timetable_change(before: frozenset[Trip], after: frozenset[Trip], work: _Work) -> str:
     clauses = (
-        (sum(trip not in work.retimed for trip, _ in gone), "trip no longer runs", "trips no longer run"),
-        (sum(trip not in work.retimed for trip, _ in new), "trip is new", "trips are new"),
-        (len(lost & work.undriven), "trip has no driver", "trips have no driver"),
-        (len(retimed), "trip has other times", "trips have other times"),
+        (len({trip[:2] for trip in before - after} & work.only_a), "trip no longer runs", "trips no longer run"),
+        (len({trip[:2] for trip in after - before} & work.only_b), "trip is new", "trips are new"),
+        (len((before - after) & work.undriven), "trip has no driver", "trips have no driver"),
+        (len((before | after) & work.retimed), "trip has other times", "trips have other times"),
     )
     return "; ".join(counted(*clause) for clause in clauses if clause[0])
