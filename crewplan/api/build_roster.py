@@ -115,7 +115,7 @@ def build_roster(
     brief = Brief(monday, given.rules.roster, homes.depots, timetable.timezone, rotating, people, seed, **aims)
     with clock.cancelled_by_ctrl_c():
         record = roster_of(dated, brief, clock.deadline)
-    return Roster(annotated(record, dated, clock, assumed, given), dated)
+    return Roster(annotated(record, dated, clock, assumed, given), dated, given.travel)
 
 
 def _approved(plans: Sequence[Plan | Folder] | Plan | Folder) -> list[Approved]:

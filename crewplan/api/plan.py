@@ -72,7 +72,7 @@ class Plan:
         for name in _TABLES.keys() & vars(self):
             self._refuse_changes(name)
         with replacing(folder) as staging:
-            write_plan(self.record, staging)
+            write_plan(self.record, staging, self._travel)
             if self.record.run.method != AUDIT:  # Its blocks may be guesses, and its feed has supplements.
                 write_feed_copy(self.record, self._source, staging)
         return Path(folder)

@@ -14,6 +14,7 @@ from crewplan.export.roster import overview, tables
 from crewplan.export.roster.files import write_roster
 from crewplan.export.roster.view import RosterView
 from crewplan.export.wording import counted
+from crewplan.ingest.values import TravelTable
 from crewplan.roster.award import awarded
 from crewplan.roster.bids import read_bids
 from crewplan.roster.files import ROSTER_FILE, read_roster
@@ -28,10 +29,10 @@ if TYPE_CHECKING:
 class Roster:
     """The lines of work of one week. `record` holds all that roster.json does, and `plans` each day's `Plan`."""
 
-    def __init__(self, record: RosterRecord, plans: Plans) -> None:
-        self.record = record
+    def __init__(self, record: RosterRecord, plans: Plans, travel: TravelTable | None = None) -> None:
+        self.record, self._travel = record, travel
         self._view = RosterView(record, plans)
-        self.plans: dict[dt.date, Plan] = {date: Plan(plan) for date, plan in self._view.plans.items()}
+        self.plans: dict[dt.date, Plan] = {date: Plan(plan, travel=travel) for date, plan in self._view.plans.items()}
 
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> Self:
@@ -42,14 +43,14 @@ class Roster:
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write all that `crewplan roster` does, in place of what crewplan last saved there."""
         with replacing(folder) as staging:
-            write_roster(self._view, staging)
+            write_roster(self._view, staging, self._travel)
         return Path(folder)
 
     def award(self, drivers: TableSource, *, encoding: str | None = None, strict: bool = False) -> Self:
         """The same lines, given out by seniority. `drivers` has the columns driver_id, seniority and choices."""
         notices, plans = Notices(strict), self._view.plans
         bidders = read_bids(drivers, self.record, encoding, notices)
-        return type(self)(awarded(self.record, plans, bidders, notices), plans)
+        return type(self)(awarded(self.record, plans, bidders, notices), plans, self._travel)
 
     @cached_property
     def lines(self) -> "pd.DataFrame":

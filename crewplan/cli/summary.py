@@ -15,11 +15,6 @@ ENDINGS = {"finished": "ended by itself", "time limit": "cut by the time limit",
 def summary_lines(record: PlanRecord) -> list[str]:
     record = itemised(record)
     summary, run, ways = record.summary, record.run, overview.blockings(record)
-    ratio = (
-        f", for {platform / 60:,.1f} platform hours; pay-to-platform {summary.paid_minutes / platform:.2f}"
-        if (platform := summary.platform_minutes)
-        else ""
-    )
     cost = f"{summary.cost:,.0f} {bounds.cost_unit(record)}"
     rows = {
         "Trips" if record.date else "Tasks": f"{summary.trips:,}{_not_planned(record)}",
@@ -27,7 +22,7 @@ def summary_lines(record: PlanRecord) -> list[str]:
         "Distance": overview.distance_text(record),
         "Duties": f"{summary.duties:,}{_by_type(record)}",
         "Lower bound": bounds.bound_sentence(record),
-        "Paid hours": f"{summary.paid_minutes / 60:,.1f}{ratio}",
+        "Paid hours": f"{summary.paid_minutes / 60:,.1f}{_platform(record)}",
         "Cost": ", ".join(filter(None, (cost, bounds.cost_proof(record)))),
         "Wages": _spelled(overview.wages(record)),
         **dict(bounds.stability(record)),
@@ -48,6 +43,18 @@ def summary_lines(record: PlanRecord) -> list[str]:
     lines = [line for heading, body in sections.items() if body for line in ("", heading, *body)]
     remarks = [line for line in (alerts.starvation(record), alerts.lower_estimate(record)) if line]
     return [printable(line) for line in (*lines, *[""] * bool(remarks), *remarks)]
+
+
+def _platform(record: PlanRecord) -> str:
+    """Nobody is paid for a bus that stands alone, so that time would flatter the ratio."""
+    summary, share = record.summary, overview.efficiency(record)
+    paid, platform = summary.paid_minutes, summary.platform_minutes
+    if not (platform and share):
+        return ""
+    text = f", for {platform / 60:,.1f} platform hours"
+    if paid < platform or (summary.workability and summary.workability.buses_alone):
+        return f"{text}, {share * paid / 60:,.1f} of them with a driver; pay-to-platform {1 / share:.2f} on those"
+    return f"{text}; pay-to-platform {paid / platform:.2f}"
 
 
 def _spelled(figure: Figure | None) -> str:

@@ -86,7 +86,8 @@ def stability(record: PlanRecord) -> list[tuple[str, str]]:
     if replan.stability_cost is not None and replan.stability_cost >= 0.5:
         extra.append(f"{replan.stability_cost:,.0f} {cost_unit(record)}")
     price = f"at most {' and '.join(extra)}" if extra else "no duty" if replan.stability_cost is None else "nothing"
-    among = f"the plans that keep the locks, with each changed duty priced at {replan.change_price:g} paid minutes"
+    rivals = "the plans that keep the locks" if counts["locked"] else "all plans"
+    among = f"{rivals}, with each changed duty priced at {replan.change_price:g} paid minutes"
     proof = ""
     if replan.optimal:
         proof = f"proven best among {among}"

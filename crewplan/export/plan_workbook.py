@@ -8,7 +8,7 @@ from crewplan.export import alerts, overview, posting
 from crewplan.export.bounds import stability
 from crewplan.export.changes import changes_of
 from crewplan.export.table import Table
-from crewplan.export.tables import piece_table, travel_table
+from crewplan.export.tables import piece_table
 from crewplan.export.view import PlanView
 from crewplan.export.wording import KINDS
 from crewplan.export.workbook import Letterhead, as_number, workbook
@@ -19,7 +19,7 @@ OPTIONAL_DUTY_COLUMNS = ("night_premium_minutes", "wages", "km", "locked")
 LETTER_PAPER_ZONES = ("America/", "US/", "Canada/", "Pacific/Honolulu")
 
 
-def write_workbook(path: Path, view: PlanView, duties: Table, events: Table, runs: Table) -> None:
+def write_workbook(path: Path, view: PlanView, travel: Table, duties: Table, events: Table, runs: Table) -> None:
     record = view.record
     events = events.only(EVENT_COLUMNS).without_empty("km", "mode", "note")
     events = replace(events, rows=[(duty, KINDS[kind], *rest) for duty, kind, *rest in events.rows])
@@ -46,7 +46,7 @@ def write_workbook(path: Path, view: PlanView, duties: Table, events: Table, run
         if view.blocks:
             sheets.add_table("Blocks", piece_table(view), grouped=True)
         if record.estimated_travel:
-            sheets.add_table("Travel", travel_table(record.estimated_travel))
+            sheets.add_table("Travel", travel)
 
 
 def _summary(record: PlanRecord) -> list[tuple[str, Sequence[Sequence[object]]]]:

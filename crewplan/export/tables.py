@@ -1,10 +1,11 @@
 """A plan's tables. CSV files, the workbook and DataFrames all show these."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from crewplan.export.table import Column, Table
 from crewplan.export.view import Piece, PlanView, driver_of, kilometres, route_of, routes_of
+from crewplan.ingest.values import TravelPeriod, TravelTable
 from crewplan.plan.fleet import EstimatedPair
 from crewplan.plan.record import Duty
 from crewplan.plan.vehicle_facts import block_histories
@@ -109,18 +110,33 @@ def piece_table(view: PlanView) -> Table:
     return Table(columns, rows).without_empty("km", "block_km")
 
 
-def travel_table(estimates: Iterable[EstimatedPair]) -> Table:
-    """To fill in and give to `--travel`. The times start blank, so that no estimate passes for a known time."""
+def travel_table(estimates: Iterable[EstimatedPair], known: TravelTable | None = None) -> Table:
+    """To fill in and give to `--travel`. The times start blank, so that no estimate passes for a known time.
+
+    The known times follow, since this table takes the place of the one that they came in.
+    """
     numbers = ("minutes", "empty_minutes", "estimate", "rides", "empty_runs")
     columns = (
-        Column("from"),
-        Column("to"),
-        *(Column(n, "number") for n in numbers),
-        Column("from_name"),
-        Column("to_name"),
+        *(Column("from"), Column("to"), *(Column(name, "number") for name in numbers)),
+        *(Column("from_name"), Column("to_name"), Column("start", "clock"), Column("end", "clock")),
     )
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (p.origin, p.destination, None, None, p.minutes, p.rides, p.empty_runs, p.origin_name, p.destination_name)
         for p in estimates
     ]
-    return Table(columns, rows)
+    rows = [(*row, None, None) for row in rows]
+    if known:
+        rows += _known_rows(known, None, None)
+        rows += (row for period in known.periods for row in _known_rows(period, period.start, period.end))
+    table = Table(columns, rows)
+    return table if known and known.periods else table.without_empty("start", "end")
+
+
+def _known_rows(times: TravelTable | TravelPeriod, start: int | None, end: int | None) -> Iterator[tuple[Any, ...]]:
+    """One row serves both ways where they are alike."""
+    written = set()
+    for pair, bus in times.bus.items():
+        driver, back = times.driver.get(pair), pair[::-1]
+        if back not in written or (times.driver.get(back), times.bus[back]) != (driver, bus):
+            written.add(pair)
+            yield *pair, driver and driver / 60, None if bus == driver else bus / 60, *[None] * 5, start, end

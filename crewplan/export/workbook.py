@@ -13,7 +13,7 @@ from crewplan.export.wording import DAY, clock
 
 INK, RED, RULE = "#17365d", "#a4262c", "#808080"
 HEADING = {"bold": True, "font_color": "white", "bg_color": INK}
-WIDEST, WIDEST_OF_MANY, MANY_COLUMNS = 44, 16, 16
+WIDEST, WIDEST_OF_MANY, MANY_COLUMNS = 44, 14, 16
 PORTRAIT_WIDTH = 125
 LINE = 15
 ROWS_MEASURED = 400
@@ -89,26 +89,28 @@ class Sheets:
         """To print: narrow columns, totals and notes. A row whose first cell is empty goes on with the one above."""
         summed = bool(table.rows) and any(column.summed for column in table.columns)
         rows, last = [*table.rows, *[table.totals()] * summed], len(table.columns) - 1
-        sheet, widest = self._headed(name, table), WIDEST if last < MANY_COLUMNS else WIDEST_OF_MANY
+        sheet, is_crowded = self._headed(name, table), last >= MANY_COLUMNS
         lines, page_width = [1] * len(rows), 0
         for position, column in enumerate(table.columns):
             cells, is_text = [row[position] for row in rows], column.kind == "text"
             side = {"align": "left", "indent": min(position, 1)} if is_text else {"align": "right"}
-            sheet.write_string(0, position, _plain(column.title), self._format(**HEADING, **side, text_wrap=True))
-            width: float = self._fill(
+            width = self._fill(
                 sheet, position, column, cells, valign="top", text_wrap=is_text, bold=not position, **side
             )
-            width = min(
-                max(width - 1, *(_width(word) + (3.5 if is_text else 1.5) for word in column.title.split() or [""])),
-                widest,
-            )
+            # The page shrinks to its columns, so among many a heading stands upright rather than widen its figures.
+            is_upright = is_crowded and not is_text
+            heading = self._format(**HEADING, **side, text_wrap=not is_upright, rotation=90 * is_upright)
+            sheet.write_string(0, position, _plain(column.title), heading)
+            words = () if is_upright else column.title.split()
+            width = max(width - 1, 4, *(_width(word) + 2 + is_text for word in words))
+            width = min(width, WIDEST_OF_MANY if is_crowded else WIDEST)
             sheet.set_column(position, position, width)
-            page_width += int(width)
+            page_width += width
             if is_text:
-                lines = [max(most, _lines(cell or "", int(width) - 1)) for most, cell in zip(lines, cells, strict=True)]
+                lines = [max(most, _lines(cell or "", width - 1)) for most, cell in zip(lines, cells, strict=True)]
         for row, count in enumerate(lines, 1):
             sheet.set_row(row, LINE * count + 2)
-        sheet.set_row(0, 2 * LINE)
+        sheet.set_row(0, LINE * (4.5 if is_crowded else 2))
         sheet.hide_gridlines(2)
         if page_width <= PORTRAIT_WIDTH:
             sheet.set_portrait()

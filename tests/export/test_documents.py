@@ -114,7 +114,7 @@ def test_each_run_is_told_what_it_loses_and_gains():
     text = "\n".join(summary_lines(replanned()))
     assert "2 of the 4 duties of spring (1 changed, 1 dropped, 1 new)" in text
     assert "cost at most 1 duty and 35 paid minutes, against the free bound" in text
-    assert "at most 4.0% above the best of the plans that keep the locks" in text
+    assert "at most 4.0% above the best of all plans, with each changed duty priced" in text
 
 
 def test_the_bound_is_that_of_the_objective():

@@ -17,14 +17,15 @@ from crewplan.export.table import Table
 from crewplan.export.tods import Assignment, write_tods
 from crewplan.export.wording import DAY, clock, hours
 from crewplan.export.workbook import Letterhead, as_number, workbook
+from crewplan.ingest.values import TravelTable
 from crewplan.roster.files import ROSTER_FILE, dumps
 
 
-def write_roster(view: RosterView, folder: Path) -> None:
+def write_roster(view: RosterView, folder: Path, travel: TravelTable | None = None) -> None:
     """Write straight into `folder`, which is meant to be the staging folder of `replacing`."""
     with _each_warning_once():
         for date, plan in view.plans.items():
-            write_plan(plan, folder / str(date))
+            write_plan(plan, folder / str(date), travel)
         write_tods(folder / "tods", view.shared_plans, _assignments(view))
     (folder / ROSTER_FILE).write_text(dumps(view.record), encoding="utf-8", errors="replace", newline="\n")
     line_table(view).write_csv(folder / "roster.csv")
