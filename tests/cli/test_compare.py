@@ -2,14 +2,9 @@
 
 import json
 
-import pandas as pd
-import pytest
-
-import crewplan
 from crewplan.api.compare import compare
 from crewplan.api.plan import Plan
 from tests.export.made import record_of, run
-from tests.runs.cases import timetable, trips
 
 T1, T2, T3, T4, T5, T6, T7 = (f"trip {60 * n} {60 * n + 30} X T{n}" for n in range(1, 8))
 
@@ -83,18 +78,3 @@ def test_the_page_keeps_names_as_text_and_replaces_only_its_like(tmp_path):
     report = (folders[0] / "report.html").read_bytes()
     assert run("compare", *folders, "--out", folders[0] / "report.html").exit_code == 2
     assert (folders[0] / "report.html").read_bytes() == report
-
-
-@pytest.mark.parametrize("prefix", ["", "new"])
-def test_a_trip_that_moved_a_little_is_the_same_trip_under_any_id(prefix, plans_of_rows):
-    moved = [(prefix + trip, bus, start + 2 * (trip == "T8-1"), stops) for trip, bus, start, stops in trips()]
-    duties = compare(plans_of_rows(None), plans_of_rows(moved)).duties
-    assert duties.query("status != 'same'")[["status", "why"]].to_numpy().tolist() == [
-        ["same trips", "1 trip has other times"]
-    ]
-
-
-@pytest.fixture
-def plans_of_rows(tmp_path):
-    sheet = pd.DataFrame({"run": [1, 2], "block": ["007", "8"], "start": "", "end": ""})
-    return lambda rows: crewplan.check(sheet, timetable(rows).write(tmp_path / "feed.zip")).plan

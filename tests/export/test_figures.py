@@ -1,4 +1,4 @@
-"""The travel table that comes back, and the ratio in the summary."""
+"""The travel table that comes back, the ratio in the summary, and retimed trips in a comparison."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ import crewplan
 from crewplan.cli.summary import summary_lines
 from crewplan.ingest import read_travel
 from tests.feeds import TinyFeed
-from tests.runs.cases import timetable
+from tests.runs.cases import timetable, trips
 
 KNOWN = """\
 from,to,minutes,empty_minutes,start,end
@@ -40,3 +40,18 @@ def test_pay_to_platform_leaves_out_a_bus_that_stands_alone(tmp_path):
     assert f"11.0 platform hours, 2.0 of them with a driver; pay-to-platform {ratio:.2f}" in "".join(
         summary_lines(plan.record)
     )
+
+
+@pytest.mark.parametrize("prefix", ["", "new"])
+def test_a_trip_that_moved_a_little_is_the_same_trip_under_any_id(prefix, plans_of_rows):
+    moved = [(prefix + trip, bus, start + 2 * (trip == "T8-1"), stops) for trip, bus, start, stops in trips()]
+    duties = crewplan.compare(plans_of_rows(None), plans_of_rows(moved)).duties
+    assert duties.query("status != 'same'")[["status", "why"]].to_numpy().tolist() == [
+        ["same trips", "1 trip has other times"]
+    ]
+
+
+@pytest.fixture
+def plans_of_rows(tmp_path):
+    sheet = pd.DataFrame({"run": [1, 2], "block": ["007", "8"], "start": "", "end": ""})
+    return lambda rows: crewplan.check(sheet, timetable(rows).write(tmp_path / "feed.zip")).plan
