@@ -34,8 +34,8 @@ def weekly_findings(
         own = list(above(rule, f"the week's {what}", whole(sum(turn.total(item) for turn in week)), limit))
         yield from own
         if f"max_{item}" in rules.any_seven_days and len(cycle) > 1 and not own:
-            total, day = max((_seven_days(cycle, item, day), day) for day in range(1, 7))
-            yield from above(rule, f"the {what} in seven days from {WEEKDAYS[day]} into the next line", total, limit)
+            total, start = max(_seven_days(cycle, item))
+            yield from above(rule, f"the {what} in seven days from {start} into the next line", total, limit)
     rests = _rests(cycle, timezone)
     for turn, (then, rest) in zip(week, rests, strict=True):
         what = f"the rest from {turn} to {then}" + " of the next week" * (turn is week[-1])
@@ -65,10 +65,23 @@ def _kind_findings(week: Sequence[Turn], rules: RosterRules, kind: str | None) -
             yield f"{table}.duty_types", f"{turn} is not of the type {' or '.join(terms.duty_types)}"
 
 
-def _seven_days(cycle: Cycle, item: str, first: int) -> int:
-    turns = [turn for turn in cycle[0] if turn.date.weekday() >= first]
-    turns += [turn for turn in cycle[1] if turn.date.weekday() < first]
-    return whole(sum(turn.total(item) for turn in turns))
+def _seven_days(cycle: Cycle, item: str) -> Iterator[tuple[int, str]]:
+    """The total of each seven days across the first two weeks, and when they start.
+
+    On the calendar, they hold the end of the night's duty before them, and lack the end of their own last one.
+    """
+
+    def past_midnight(week: Sequence[Turn], day: int) -> float:
+        return sum(min(max(_end(turn) - DAY, 0), turn.total(item)) for turn in week if turn.date.weekday() == day)
+
+    for eve in range(7):
+        turns = [turn for turn in cycle[0] if turn.date.weekday() > eve]
+        turns += [turn for turn in cycle[1] if turn.date.weekday() <= eve]
+        total = sum(turn.total(item) for turn in turns)
+        if (carried := past_midnight(cycle[0], eve) - past_midnight(cycle[1], eve)) > 0:
+            yield whole(total + carried), f"midnight after {WEEKDAYS[eve]}"
+        elif eve < 6:
+            yield whole(total), WEEKDAYS[eve + 1]
 
 
 def _rests(cycle: Cycle, timezone: str | None) -> list[tuple[Turn, int]]:

@@ -10,6 +10,7 @@ from crewplan.roster.packing.week import (
     ANY,
     CLOCK,
     CREDIT,
+    DAY,
     DAY_TOO_MANY,
     DAYS,
     DRIVING,
@@ -235,13 +236,14 @@ def link(week: Week, grid: Grid, line: Outline, following: Outline) -> tuple[flo
 
 @lean
 def _most_in_seven_days(week: Week, grid: Grid, line: Outline, following: Outline, column: int) -> float:
-    """Of the seven days from the line's Tuesday, from its Wednesday, and so on."""
+    """Of the seven days from the line's Tuesday, from its Wednesday, and so on, as service days or on the calendar."""
     total, most = 0.0, 0.0
     for day in range(DAYS):
         total += _amount(week, grid, line, day, column)
-    for day in range(DAYS - 1):
+    for day in range(DAYS):
         total += _amount(week, grid, following, day, column) - _amount(week, grid, line, day, column)
-        most = max(most, total)
+        carried = _past_midnight(week, grid, line, day, column) - _past_midnight(week, grid, following, day, column)
+        most = max(most, total + max(carried, 0.0))
     return most
 
 
@@ -249,6 +251,14 @@ def _most_in_seven_days(week: Week, grid: Grid, line: Outline, following: Outlin
 def _amount(week: Week, grid: Grid, line: Outline, day: int, column: int) -> float:
     duty = _cell(grid, line.row, line.donor, line.days, day)
     return 0.0 if duty == OFF else week.duties[duty, column]
+
+
+@lean
+def _past_midnight(week: Week, grid: Grid, line: Outline, day: int, column: int) -> float:
+    duty = _cell(grid, line.row, line.donor, line.days, day)
+    if duty == OFF:
+        return 0.0
+    return min(max(week.duties[duty, CLOCK] + week.duties[duty, SPREAD] - DAY, 0.0), week.duties[duty, column])
 
 
 @lean
