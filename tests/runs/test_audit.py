@@ -174,6 +174,7 @@ def test_a_pause_is_free_time(judge, kind):
     [
         *(DAY + between(kind) for kind in ("Breakdown cover", "Rest room cleaning", "Report writing", "Clear bus")),
         *(DAY + between(kind) for kind in ("Vehicle recovery", "Walk-around", "Waiting room duty", "Sign-off")),
+        *(DAY + between(kind) for kind in ("Waiting on duty", "Rest of shift", "Break-in")),
         DAY + between("Fuelling", "09:59"),
         DAY + between("Fuelling", "10:29", "10:31"),
         DAY + between("Break") + between("Fuelling", "10:10", "10:15").replace(",5,", ",6,"),
@@ -288,3 +289,55 @@ def test_a_garage_beside_a_terminal_keeps_its_name(judge):
 def test_a_fault_names_the_type_that_it_is_judged_under(judge):
     (fault,) = judge(rules={"types": {"short": {"duty": {"max_spread": 480}}}}).faults
     assert str(fault).endswith('35 min over the limit of 480 min (as type "short")')
+
+
+BLOCKS = "service_id,run_id,event_sequence,event_type,block_id,start_location,start_time,end_location,end_time\n"
+TO_FUEL = {
+    "trips_supplement": "trip_id,route_id,service_id,block_id,TODS_trip_type\nDH,R1,WK,1,deadhead\n",
+    "stop_times_supplement": TIMES + "DH,1,B,10:05:00\nDH,2,G,10:15:00\nDH,3,B,10:25:00\n",
+}
+
+
+def test_the_empty_run_of_a_supplement_is_never_a_pause(judge):
+    assert broken(judge("WK,1,1,Piece,1,G,05:50:00,G,14:10:00\n", BLOCKS, **TO_FUEL)) == {"breaks.max_stretch"}
+    assert broken(judge(DAY + "WK,1,5,Deadhead,DH,B,10:00:00,B,10:00:00,\n", **TO_FUEL)) == {"breaks.max_stretch"}
+    for row in (between("Layover"), "WK,1,0,Available,,G,05:00:00,G,15:00:00,\n"):
+        assert "trip DH of the supplement has no driver" in str(judge(DAY + row, **TO_FUEL))
+
+
+def test_a_piece_works_its_blocks_trips_on_other_routes_too(tmp_path):
+    feed = TinyFeed().trip("T1", "A 06:00, B 10:00", block="1").trip("T2", "B 10:30, A 14:00", block="1")
+    feed = feed.trip("X", "B 10:05, A 10:15, B 10:25", block="1", route="R2").write(tmp_path / "feed.zip")
+    runs = write_files(tmp_path / "tods", {"run_events.txt": BLOCKS + "WK,1,1,Piece,1,A,06:00:00,A,14:00:00\n"})
+    assert broken(crewplan.check(runs, feed, routes=["R1"])) == {"breaks.max_stretch"}
+
+
+def test_work_as_directed_on_a_block_has_no_pauses(judge):
+    assert broken(judge("WK,1,1,Run as directed,1,G,05:50:00,G,14:10:00\n", BLOCKS)) == {"breaks.max_stretch"}
+
+
+def test_a_label_over_work_as_directed_keeps_only_the_stated_break(judge):
+    spare = "WK,2,1,Duty,,G,08:00:00,G,16:00:00,\nWK,2,2,Run as directed,,G,08:00:00,G,12:00:00,\n"
+    spare += "WK,2,4,Run as directed,,G,12:30:00,G,16:00:00,\n"
+    assert judge(DAY + spare + "WK,2,3,Meal,,G,12:00:00,G,12:30:00,\n").legal
+    assert broken(judge(DAY + spare)) == {"breaks.max_stretch"}
+
+
+def test_a_break_may_end_at_another_bay(tmp_path):
+    feed = TinyFeed().stop("A", 0).stop("B", 5).stop("B2", 5.01)
+    feed = feed.trip("T1", "A 06:00, B 10:00").trip("T2", "B2 10:30, A 14:00").write(tmp_path / "feed.zip")
+    runs = DAY.replace("G,", "A,").replace("T2,B", "T2,B2") + "WK,1,5,Meal,,B,10:00:00,B2,10:30:00,\n"
+    assert crewplan.check(write_files(tmp_path / "tods", {"run_events.txt": HEAD + runs}), feed).legal
+
+
+def test_an_agency_may_have_its_own_word_for_a_driver(judge):
+    assert judge(
+        DAY.replace("B,10:00:00,", "B,10:00:00,Captain").replace("A,14:00:00,\n", "A,14:00:00,Captain\n")
+    ).legal
+
+
+def test_what_is_not_checked_is_named(judge):
+    saturdays = "service_id,saturday,start_date,end_date\nSA,1,20260101,20261231\n"
+    verdict = judge(DAY + DAY.replace("WK", "SA"), calendar_supplement=saturdays, trip_supplement=TRIPS)
+    assert any("other dates were not checked: service SA" in each.text for each in verdict.assumptions)
+    assert any("trip_supplement.txt" in str(warning) for warning in verdict.warnings)

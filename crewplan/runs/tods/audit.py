@@ -4,12 +4,16 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
+
+import pandas as pd
 
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Assumption, Notices
 from crewplan.ingest import ServiceDay, Timetable, TravelTable, service_day
 from crewplan.ingest.values import TravelPeriod
 from crewplan.network import network_from_day
+from crewplan.network.depots import listing
 from crewplan.plan.check import Fault, under_rules
 from crewplan.plan.check.ground import Ground
 from crewplan.plan.record import Duty, Place, PlanRecord, Run, Selection, Summary
@@ -41,17 +45,22 @@ def audit_runs(
     """`feed` is read under the package's supplements."""
     assumptions = []
     kinds = package.given("trips", "trip_id", "tods_trip_type")
-    is_empty = feed.trips["trip_id"].isin([trip for trip, kind in kinds.items() if meaning_of(kind) == "empty"])
+    empty = {trip for trip, kind in kinds.items() if meaning_of(kind) == "empty"}
+    is_empty = feed.trips["trip_id"].isin(empty)
     public = replace(feed, trips=feed.trips.assign(service_id=feed.trips["service_id"].mask(is_empty, "")))
     if date is None:
         date = _usual_date(package, public, choice)
-        assumptions.append(Assumption(topic="date", text=f"The runs are those of {date:%A} {date}.", option="--date"))
+        text = f"The runs are those of {date:%A} {date}."
+        if others := sorted(package.services - feed.calendar.services_on(date)):
+            text += f" Runs of other dates were not checked: service {listing(others)}."
+        assumptions.append(Assumption(topic="date", text=text, option="--date"))
     rules = rules.on(date)
     day = service_day(public, date, **choice_of(choice, rules), notices=notices)
     steps = _steps_on(package, feed, date)
     places = Places(package, day, rules, depots, notices)
-    trips = TripFinder(day, _built_blocks(steps, day, rules, depots, travel))
-    runs = _stated_runs(steps, trips, feed, day, rules, places, notices)
+    running = feed.trips[feed.running(date)]
+    trips = TripFinder(day, running, _built_blocks(steps, day, rules, depots, travel))
+    runs = _stated_runs(steps, trips, running, empty, day, rules, places, notices)
     if not runs:
         raise InputError(f"no run of {date} works a trip of this feed's chosen routes", package.file)
     assumptions += places.settle_depots(runs)
@@ -73,7 +82,7 @@ def audit_runs(
         left_out=day.left_out,
     )
     record = under_rules(record, rules, day, travel)
-    faults = [*faults_of(record, day, travel), *_unworked(package, feed, day, steps, choice)]
+    faults = [*faults_of(record, day, travel), *_unworked(kinds, running, day, steps, choice)]
     return Judged(marked(record, faults), faults, day, travel)
 
 
@@ -119,25 +128,22 @@ def _built_blocks(
 def _stated_runs(
     steps: dict[str, list[Step]],
     trips: TripFinder,
-    feed: Timetable,
+    running: pd.DataFrame,
+    empty: set[str],
     day: ServiceDay,
     rules: Rules,
     places: Places,
     notices: Notices,
 ) -> Runs:
-    running = feed.trips[feed.running(day.date)]
-    blocks = dict(zip(running["trip_id"], running["block_id"], strict=True))
-    elsewhere = {trip for trip in blocks if trip not in trips}
-    foreign = elsewhere & {*running["trip_id"][running["problem"] == ""]} if day.other_trips else set()
-    reader = RunReader(
-        trips, elsewhere, {} if rules.vehicles.blocks == "none" else blocks, places.of, rules.vehicles.attended
-    )
-    drivers = {run for run, rows in steps.items() if any(is_driver(step.job) for step in rows)}
-    in_other_jobs = {(run, step.trip) for run in drivers for step in steps[run] if not is_driver(step.job)}
-    drivers = drivers or set(steps)
+    blocks = {} if rules.vehicles.blocks == "none" else dict(zip(running["trip_id"], running["block_id"], strict=True))
+    foreign = {trip for trip, row in trips.others.items() if day.other_trips and not row["problem"]}
+    reader = RunReader(trips, blocks, places.of, rules.vehicles.attended)
+    jobs = _driving_jobs(steps)
+    drivers = {run for run, rows in steps.items() if any(step.job in jobs for step in rows)}
+    in_other_jobs = {(run, step.trip) for run in drivers for step in steps[run] if step.job not in jobs}
     runs = {}
     for run in (run for run in steps if run in drivers):
-        named = {step.trip for step in steps[run] if step.trip}
+        named = {step.trip for step in steps[run] if step.trip and step.trip not in empty}
         if not (named and named <= foreign) and (events := reader.events(run, steps[run])):
             runs[run] = events
     runs, shared = with_one_driver(runs, in_other_jobs)
@@ -155,6 +161,14 @@ def _stated_runs(
     ):
         notices.warn(kind, message, cases)
     return runs
+
+
+def _driving_jobs(steps: dict[str, list[Step]]) -> set[str]:
+    """Where no trip is worked under a known word for a driver, the agency has its own, and every job counts."""
+    rows = [step for run in steps.values() for step in run]
+    on_trips = [step for step in rows if step.trip] or rows
+    is_known = any(is_driver(step.job) for step in on_trips)
+    return {step.job for step in rows if is_driver(step.job) or not is_known}
 
 
 def _stated_travel(runs: Runs, places: Sequence[Place], file: str) -> TravelTable:
@@ -184,19 +198,23 @@ def _completed(runs: Runs, rules: Rules, ground: Ground, notices: Notices) -> tu
 
 
 def _unworked(
-    package: Package, feed: Timetable, day: ServiceDay, steps: dict[str, list[Step]], choice: Selection
+    kinds: dict[str, str], trips: pd.DataFrame, day: ServiceDay, steps: dict[str, list[Step]], choice: Selection
 ) -> Iterator[Fault]:
     """The supplement's empty runs, and its trips that lack times, are not among the day's. They need a driver too."""
-    rows = [step for run in steps.values() for step in run]
-    trips = feed.trips[feed.running(day.date)]
-    kinds = package.given("trips", "trip_id", "tods_trip_type")
+    jobs = _driving_jobs(steps)
+    rows = [step for run in steps.values() for step in run if step.job in jobs]
     named, left_out = {step.trip for step in rows}, {entry.trip_id for entry in day.left_out}
     is_whole = not (day.other_trips or choice.routes or choice.agencies)
     blocks = set(day.trips["block_id"]) - {""}
     for trip in trips[trips["trip_id"].isin(set(kinds) - named)].itertuples():
         is_empty = meaning_of(kinds[trip.trip_id]) == "empty" and (is_whole or trip.block_id in blocks)
-        times = (step for step in rows if step.block in ("", trip.block_id) and meaning_of(step.type) != "break")
-        if (is_empty or (trip.problem and trip.trip_id in left_out)) and not any(
-            step.start <= trip.start and trip.end <= step.end and not step.trip for step in times
-        ):
+        if (is_empty or (trip.problem and trip.trip_id in left_out)) and not any(_drives(step, trip) for step in rows):
             yield Fault(None, "coverage", f"trip {trip.trip_id} of the supplement has no driver")
+
+
+def _drives(step: Step, trip: Any) -> bool:
+    """Whether an event that names no trip stands for this one."""
+    if step.trip or step.block not in ("", trip.block_id) or not step.start <= trip.start <= trip.end <= step.end:
+        return False
+    meaning, same_stops = meaning_of(step.type), (step.origin, step.destination) == (trip.from_stop, trip.to_stop)
+    return meaning in ("empty", "directed", "unknown") and (bool(step.block) or same_stops or meaning == "empty")

@@ -1,7 +1,7 @@
 """From the rows of a run, whose event types are free text, to the events of a duty."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 
@@ -20,8 +20,6 @@ _PAUSES = ("break", "waiting")
 @dataclass
 class RunReader:
     trips: TripFinder
-    elsewhere: Collection[str]
-    """Trips that exist but are not audited."""
     blocks: Mapping[str, str]
     """Each trip's block, where it has one."""
     place_of: Callable[[Step, str], str]
@@ -49,15 +47,17 @@ class RunReader:
         ]
 
     def _with_trips(self, steps: list[Step]) -> Iterator[Step]:
-        """A row for a whole piece works its block's trips, unless the run lists them too. It stays as their label."""
+        """A row for a whole piece works its block's trips, unless the run lists them too."""
         listed = [step for step in steps if step.trip]
         for step in steps:
             is_open = step.block and not any(step.start < each.end and each.start < step.end for each in listed)
-            is_piece = is_open and not step.trip and meaning_of(step.type) in ("unknown", "directed")
+            is_piece = is_open and not step.trip and (meaning := meaning_of(step.type)) in ("unknown", "directed")
             if not (trips := list(self.trips.within(step)) if is_piece else []):
                 yield step
                 continue
             yield from (trip._replace(type="trip") for trip in trips)
+            if meaning == "directed":
+                yield step  # It is work between the trips too.
             ends = [(step.origin, step.start), *(end for t in trips for end in _ends(t)), (step.destination, step.end)]
             for at, ((here, start), (there, end)) in enumerate(pairwise(ends)):
                 if at % 2 or start > end:
@@ -76,9 +76,14 @@ class RunReader:
             yield Activity("trip", fields.pop("start"), fields.pop("end"), step, fields)
             if step.start < step.end:
                 yield replace(as_stated, placed=False)  # Whatever the event holds beyond the timetable's times.
-        elif step.trip and step.trip not in self.elsewhere:
+        elif step.trip in self.trips.others:
+            start, end = self.trips.times_of_other(step)
+            yield replace(as_stated, kind="empty", start=start, end=end)
+        elif step.trip:
             yield replace(as_stated, kind="trip", fields={"trip_id": step.trip})
-        elif step.trip or meaning in ("empty", "directed") or (step.block and moves):
+        elif meaning in _PAUSES and moves:
+            self._places(as_stated)  # Only its stops are checked: the move takes its usual time, and the rest is free.
+        elif meaning in ("empty", "directed") or (step.block and moves):
             yield replace(as_stated, kind="empty", fields={"note": step.type} if meaning == "directed" else {})
         elif moves:
             yield replace(as_stated, kind="travel")
@@ -88,8 +93,12 @@ class RunReader:
             yield replace(as_stated, kind=meaning) if meaning in (*_PAUSES, "signing", "travel") else as_stated
 
     def _unlabelled(self, stated: list[Activity]) -> list[Activity]:
-        """An event that spans a trip is a label, unless its type says that it is work throughout."""
-        trips = [each for each in stated if each.kind == "trip" and each.start < each.end]
+        """An event that spans a trip is a label, unless its type says that it is work throughout.
+
+        One that spans only other driving is work too, but for the pauses that the run states.
+        """
+        drives = [each for each in stated if each.kind in DRIVING and each.start < each.end]
+        trips = [each for each in drives if each.kind == "trip"]
         labels = []
         for each in stated:
             meaning = meaning_of(each.step.type)
@@ -100,6 +109,8 @@ class RunReader:
                 if meaning not in ("directed", "work"):
                     labels.append(each)
                     self.labels[each.step.type] += 1
+            elif meaning == "unknown" and any(each.holds(d) and not d.holds(each) for d in drives):
+                each.kind, each.placed = "label", False
             elif meaning == "unknown" and each.kind == "other" and each.start < each.end:
                 self.unknown_types[each.step.type] += 1
         ends = [end for label in labels for end in label_ends(label, stated)]

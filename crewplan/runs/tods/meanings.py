@@ -23,6 +23,7 @@ _ANYWHERE: dict[Meaning, str] = {
     "signing": r"\b(sign|book|clock|check)(ing)?.?(on|off|in|out)\b|\breport|\bclear|(pre|post).?trip",
     "work": r"stand.?by|fuel|charg|clean|wash|inspect|check|train|cover|spare|reserve|protect|meeting",
 }
+_NO_PAUSE = re.compile(r"\bon.?duty|\brest of\b|\bbreak.?in$")
 _DRIVER = re.compile(r"^$|operat|driv|chauff|fahr|conduct(eur|rice)|運転|spare|board|stand.?by|cover|relief", re.I)
 _GARAGE = re.compile(r"garage|depot|yard|division|base", re.IGNORECASE)
 
@@ -30,6 +31,7 @@ _GARAGE = re.compile(r"garage|depot|yard|division|base", re.IGNORECASE)
 def meaning_of(text: str) -> Meaning:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).casefold()
     words = set(re.findall(r"[^\W\d]+", text)) - set(_FILLERS.split())
+    words = set() if _NO_PAUSE.search(text) else words
     only = (meaning for meaning, (own, beside) in _ONLY.items() if words & own and words <= own | beside)
     anywhere = (meaning for meaning, pattern in _ANYWHERE.items() if re.search(pattern, text))
     return next(only, None) or next(anywhere, "unknown")

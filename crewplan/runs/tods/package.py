@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+import re
 import zipfile
 import zlib
 from collections import defaultdict
@@ -137,6 +138,8 @@ def is_package(path: Path) -> bool:
 def read_package(path: Path, encoding: str | None, notices: Notices) -> Package:
     """From a folder, its run_events.txt or a zip."""
     files = dict(_zipped(path) if path.suffix.lower() == ".zip" and not path.is_dir() else _loose(path))
+    unread = [files.pop(name).name for name in sorted(files.keys() - COLUMNS.keys())]
+    notices.warn("unread_supplements", "Supplements that TODS 2.1 does not define were not applied", unread)
     if RUNS not in files:
         raise InputError(f"is not a TODS package: there is no {RUNS}.txt", path)
     decoded = dict(zip(files, with_encodings(list(files.values()), encoding, notices), strict=True))
@@ -153,7 +156,8 @@ def read_package(path: Path, encoding: str | None, notices: Notices) -> Package:
 
 def _table_name(file: str) -> str | None:
     name = PurePosixPath(file.replace("\\", "/")).name.lower()
-    return next((table for table in COLUMNS if name == f"{table}.txt"), None)
+    is_table = name == f"{RUNS}.txt" or re.fullmatch(r"[a-z_]+_supplements?\.(txt|csv)", name)
+    return name.removesuffix(".txt") if is_table else None
 
 
 def _loose(path: Path) -> Iterator[tuple[str, TextFile]]:

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import pandas as pd
+
 from crewplan.ingest.values import ServiceDay
 from crewplan.plan.check.coverage import Call, rows_of
 from crewplan.runs.tods.package import Step
@@ -13,8 +15,8 @@ TOLERANCE = 10 * 60
 
 
 class TripFinder:
-    def __init__(self, day: ServiceDay, built: Mapping[int, str]) -> None:
-        """`built` are the blocks of rows of `day.trips` that the feed puts in none."""
+    def __init__(self, day: ServiceDay, running: pd.DataFrame, built: Mapping[int, str]) -> None:
+        """`running` are all the feed's trips of the date. `built` are blocks for rows of `day.trips` that have none."""
         self._trips = {row["trip_id"]: row for row in day.trips.drop_duplicates("trip_id").to_dict("records")}
         self._departures = set(rows_of(day.trips, "trip_id", "start"))
         self._calls: dict[str, list[Call]] = defaultdict(list)
@@ -23,6 +25,11 @@ class TripFinder:
         self._blocks: dict[str, list[dict[str, Any]]] = defaultdict(list)
         for number, row in enumerate(day.trips.to_dict("records")):
             self._blocks[built.get(number, row["block_id"])].append(row)
+        others = running[~running["trip_id"].isin(self._trips)].to_dict("records")
+        self.others = {row["trip_id"]: row for row in others}
+        """Trips that run but are not audited: empty runs, and those of other routes."""
+        for row in filter(_has_times, others):
+            self._blocks[row["block_id"]].append(row)
         self._taken: set[tuple[str, int, int]] = set()
         columns = ("trip_id", "timepoint", "stop_id", "stop_sequence", "arrival", "departure")
         for trip, timepoint, *call in rows_of(day.calls, *columns):
@@ -33,8 +40,16 @@ class TripFinder:
                     self._frequent_at[call[0]].append((trip, len(self._calls[trip])))
                 self._calls[trip].append(Call(*call))
 
-    def __contains__(self, trip: str) -> bool:
-        return trip in self._trips
+    def times_of_other(self, step: Step) -> tuple[int, int]:
+        """An event that works one of `others` from or to its terminal lasts at least as long as the timetable says."""
+        if not _has_times(row := self.others[step.trip]):
+            return step.start, step.end
+        from_first = step.origin == row["from_stop"] and not step.joins_mid_trip
+        to_last = step.destination == row["to_stop"] and not step.leaves_mid_trip
+        return (
+            min(step.start, row["start"]) if from_first else step.start,
+            max(step.end, row["end"]) if to_last else step.end,
+        )
 
     def fields_of(self, step: Step) -> dict[str, Any] | None:
         """Those of its `Event`, or None if it works none of the day's trips.
@@ -51,7 +66,7 @@ class TripFinder:
 
     def within(self, piece: Step) -> Iterator[Step]:
         """A step for each trip that the block of this one runs in its time, or for the part up to its stops."""
-        for row in self._blocks.get(piece.block, ()):
+        for row in sorted(self._blocks.get(piece.block, ()), key=lambda row: (row["start"], row["end"])):
             trip, start, end = row["trip_id"], row["start"], row["end"]
             if not ((piece.start < end and start < piece.end) or piece.start <= start <= end <= piece.end):
                 continue
@@ -122,6 +137,10 @@ class TripFinder:
                 (c.stop, start + c.departure) for c in calls[first + 1 : last] if (trip, c.sequence) in self._timed
             ),
         }
+
+
+def _has_times(trip: dict[str, Any]) -> bool:
+    return not trip["problem"] and trip["departures"] == 1
 
 
 def _scheduled(time: int, start: int, offsets: tuple[int, ...], outwards: int) -> int:
