@@ -21,7 +21,7 @@ from crewplan.plan.files import PLAN_FILE, read_record
 from crewplan.plan.record import PlanRecord, Run, Summary
 from crewplan.plan.sources import options_of, read_sources
 from crewplan.rules import load_rules
-from crewplan.runs.copies import differing_files
+from crewplan.runs.copies import differing_files, unread_edits
 from crewplan.runs.earlier import plan_beside, plan_file, read_earlier
 from crewplan.runs.judging import Judged, faults_of, marked
 from crewplan.runs.pricing import priced
@@ -78,7 +78,16 @@ def check(
         if feed is None or tasks is not None:
             raise InputError("TODS runs are laid over a feed; give it with --gtfs", start)
         return _of_runs(_audit(start, feed, date, choice | options), rules is None)
-    return _check_runs(start, feed, tasks, date, choice | options)
+    verdict = _check_runs(start, feed, tasks, date, choice | options)
+    if record and file and (differing := _beside(file, record)):
+        return replace(verdict, not_judged=differing, judged=file.name)
+    if isinstance(start, Path) and (beside := plan_beside(start)) and (unread := unread_edits(start, beside)):
+        return replace(verdict, not_judged=tuple(unread), judged="the sheet Runs")
+    return verdict
+
+
+def _beside(file: Path, record: PlanRecord) -> tuple[str, ...]:
+    return tuple(differing_files(file.parent, {"": record})) if file.name == PLAN_FILE else ()
 
 
 def _is_roster(start: object) -> bool:
@@ -93,14 +102,12 @@ def _check_plan(
     notices = Notices()
     other_rules = None if rules is None else load_rules(rules, encoding=encoding, notices=notices)
     source, table = read_sources(record, gtfs=feed, tasks=tasks, travel=travel, encoding=encoding)
-    differing = differing_files(file.parent, {"": record}) if file and file.name == PLAN_FILE else []
+    differing = _beside(file, record) if file else ()
     if other_rules is not None:
         record = under_rules(record, other_rules, source, table)
     faults = faults_of(record, source, table)
     verdict = _verdict(Judged(marked(record, faults) if faults else record, faults, source, table))
-    return replace(
-        verdict, not_judged=tuple(differing), judged=file.name if file else "the plan", warnings=notices.all()
-    )
+    return replace(verdict, not_judged=differing, judged=file.name if file else "the plan", warnings=notices.all())
 
 
 def _audit(path: Path, feed: Any, date: dt.date | None, options: dict[str, Any]) -> Judged:
@@ -128,6 +135,9 @@ def _check_runs(start: Any, feed: Any, tasks: Any, date: dt.date | None, options
         options, date = options | taken, date or record.date
         text = f"What is not given is as in the plan{'' if earlier.record else ' beside the sheet'}."
         assumed = [Assumption(topic="start", text=text, option="--date, --routes, --depot, --rules")]
+    if isinstance(start, Path) and start.name == "events.csv":
+        text = "Only who drives which trip is read from events.csv. Times, travel and breaks are worked out afresh."
+        assumed.append(Assumption(topic="start", text=text, option="edit and check tods/ to state them yourself"))
     given = read_given(feed, tasks=tasks, **options)
     _tell(early, given.notices)
     inputs = inputs_on(given, date, earlier=earlier)

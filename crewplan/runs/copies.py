@@ -2,14 +2,16 @@
 
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from crewplan.common.errors import InputError
 from crewplan.common.output import DIGESTS, MANIFEST, STATE, edited_files
-from crewplan.plan.record import Duty, PlanRecord
+from crewplan.plan.record import DRIVING, Duty, PlanRecord
 from crewplan.runs.sheet.cells import to_time, unguarded
 from crewplan.tabular.table import read_table, to_number
 
@@ -46,6 +48,13 @@ def differing_files(
     return sorted(differing)
 
 
+def unread_edits(sheet: Path, record: PlanRecord) -> list[str]:
+    """The sheets of a plan's workbook that were edited, although only its sheet Runs is read as runs."""
+    if sheet.name != "plan.xlsx" or _holds(sheet, partial(_same_events, duties=record.duties)):
+        return []
+    return ["the sheet Events"]
+
+
 def _holds(file: Path, agrees: Callable[[Path], bool]) -> bool:
     try:
         return not file.is_file() or agrees(file)
@@ -54,15 +63,12 @@ def _holds(file: Path, agrees: Callable[[Path], bool]) -> bool:
 
 
 def _comparisons(record: PlanRecord) -> Iterator[tuple[str, Callable[[Path], bool]]]:
-    events = [(duty.id, event) for duty in record.duties for event in duty.events]
-    columns: Parsers = {"duty": str, "start": to_time, "end": to_time, "block": str, "trip_id": str}
-    rows = [(duty, e.start, e.end, e.block or "", e.trip_id or "") for duty, e in events]
-    yield "plan.xlsx", lambda file: _same(file, columns, rows)
-    with_kinds = [(*row, event.kind) for row, (_, event) in zip(rows, events, strict=True)]
-    yield "events.csv", lambda file: _same(file, columns | {"kind": str}, with_kinds)
+    yield "plan.xlsx", partial(_same_events, duties=record.duties)
+    yield "events.csv", partial(_same_events, duties=record.duties)
+    yield "runs.csv", partial(_same_pieces, duties=record.duties)
     heads: Parsers = {"duty": str, "type": str, "start": to_time, "end": to_time, "paid_minutes": to_number}
     yield "duties.csv", lambda file: _same(file, heads, map(_duty_row, record.duties))
-    yield "tods/run_events.txt", lambda file: _same_runs(file, record.duties)
+    yield "tods/run_events.txt", partial(_same_runs, duties=record.duties)
 
 
 def _duty_row(duty: Duty) -> tuple[Any, ...]:
@@ -78,6 +84,29 @@ def _read(file: Path, columns: Parsers) -> list[tuple[Any, ...]]:
 
 def _same(file: Path, columns: Parsers, rows: Rows) -> bool:
     return sorted(map(repr, _read(file, columns))) == sorted(repr(tuple(row)) for row in rows)
+
+
+def _same_events(file: Path, duties: Sequence[Duty]) -> bool:
+    """A workbook has its own words for the kinds of event."""
+    columns: Parsers = {"duty": str, "start": to_time, "end": to_time, "block": str, "trip_id": str}
+    columns |= {"kind": str} if file.suffix == ".csv" else {}
+    rows = ((duty.id, e.start, e.end, e.block or "", e.trip_id or "", e.kind) for duty in duties for e in duty.events)
+    return _same(file, columns, (row[: len(columns)] for row in rows))
+
+
+def _same_pieces(file: Path, duties: Sequence[Duty]) -> bool:
+    """Each row starts and ends with events of its run on its block, and all driving is in some row."""
+    rows = _read(file, {"run": str, "block": str, "start": to_time, "end": to_time})
+    events = [(duty.id, e.block or "", e) for duty in duties for e in duty.events]
+    joints = {(run, block, time) for run, block, e in events for time in (e.start, e.end)}
+    spans = defaultdict(list)
+    for run, block, start, end in rows:
+        spans[run, block].append((start, end))
+    return all({(run, block, start), (run, block, end)} <= joints for run, block, start, end in rows) and all(
+        any(start <= e.start and e.end <= end for start, end in spans[run, block])
+        for run, block, e in events
+        if e.kind in DRIVING
+    )
 
 
 def _same_runs(file: Path, duties: Sequence[Duty]) -> bool:
