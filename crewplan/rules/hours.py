@@ -10,7 +10,7 @@ from crewplan.rules.schema import field_at, leaves
 from crewplan.rules.units import holds_minutes
 
 _OF_A_DAY = {
-    2: "min_break patterns length total unpaid_break split_paid_first",
+    2: "min_break patterns length total unpaid_break split_paid_first max_travel",
     4: "min_piece unpaid_margin centre_margin max_unpaid max_unpaid_centred return_after",
     8: "split_gap split_paid_after",
     14: "min_spread min_work min_platform max_piece max_split_length max_stretch max_stretch_driving earliest",

@@ -9,7 +9,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSeriali
 from pydantic.fields import FieldInfo
 
 LONGEST_MINUTES = 100_000
-_CLOCK = re.compile(r"\s*(\d{1,6}):([0-5]\d)(?::([0-5]\d))?\s*")
+_CLOCK = re.compile(r"\s*(\d{1,6}):([0-5]\d)(?::([0-5]\d))?\s*h?")
+_DOTTED_CLOCK = re.compile(r"(\d+)\.(05|10|15|20|30|35|40|45|55) ?h")
 _WITH_UNITS = re.compile(
     r"(\d{1,6}(?:\.\d{1,6})?) ?h(?:rs?|ours?)?(?: ?([0-5]?\d) ?(?:m|mins?)?)?|(\d{1,6}) ?(?:m|mins?|minutes)"
 )
@@ -18,6 +19,8 @@ _WITH_UNITS = re.compile(
 def _minutes(value: Any) -> Any:
     if isinstance(value, str | dt.time) and (clock := _CLOCK.fullmatch(str(value))):
         return 60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60
+    if isinstance(value, str) and (dotted := _DOTTED_CLOCK.match(value.strip().lower())):
+        raise ValueError(f'could be decimal hours or hours and minutes; write such as "{dotted[1]}:{dotted[2]}"')
     if isinstance(value, str) and (spelled := _WITH_UNITS.fullmatch(value.strip().lower())):
         return round(60 * float(spelled[1] or 0), 6) + int(spelled[2] or spelled[3] or 0)
     is_numeral = isinstance(value, str) and re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", value)

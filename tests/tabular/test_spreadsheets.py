@@ -58,6 +58,7 @@ def test_faults_of_a_workbook_are_named(tmp_path, monkeypatch):
     "text",
     [
         *("2025-01-13", "20250113", "13 Jan 2025", "13-JAN-25", "January 13th, 2025", "Mon, 13 January 2025"),
+        *("13-Jan", "Jan 13", "2025-Jan-13", "13th of January 2025", "13 Jan '25", "45670", "13 Jan 2025 00:00"),
         *("13/01/2025", "1/13/2025 12:00:00 AM", "13.1.2025", "13/01/25", "25/01/13", "2025年1月13日"),
     ],
 )
@@ -99,3 +100,9 @@ def test_a_stray_byte_leaves_the_rest_of_a_utf8_file_whole(tmp_path, text, stray
     (path := tmp_path / "file.csv").write_bytes(text.encode().replace(b"|", stray))
     read, at = read_text(path), text.index("|")
     assert read[:at] + "|" + read[at + 1 :] == text
+
+
+@pytest.mark.parametrize("text", ["Jan 10-12", "Jan 24-26", "Jan 8, 10", "25-Jan-08", "Jan-25", "12345", "30 Feb"])
+def test_days_and_months_never_pass_for_years(text):
+    with pytest.raises(ValueError, match="is not"):
+        to_written_date(text, near=dt.date(2025, 1, 6))
