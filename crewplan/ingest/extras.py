@@ -16,6 +16,7 @@ EXTRA_COLUMNS = {
     "transfers": Columns((), ("from_trip_id", "to_trip_id", "transfer_type")),
     "feed_info": Columns((), ("feed_start_date", "feed_end_date")),
 }
+_TRANSFER_TYPES = range(6)
 _SAME_VEHICLE = (4, 5)
 
 
@@ -29,6 +30,10 @@ def doing_without(notices: Notices) -> Iterator[None]:
 
 def linked_trips(table: Table, trip_ids: pd.Index, notices: Notices) -> pd.DataFrame:
     """The rows that name two trips which one vehicle runs in turn."""
+    table = table.take(~(table.blank("from_trip_id") & table.blank("to_trip_id")))
+    untyped = ~table.coded("transfer_type", *_TRANSFER_TYPES) & ~table.blank("transfer_type")
+    message = "Transfers between trips have an unknown transfer_type, and do not keep them on one bus"
+    notices.warn("unknown_transfer_type", message, table.cases(untyped, "'{transfer_type}'"))
     table = table.take(table.coded("transfer_type", *_SAME_VEHICLE))
     known = (table.positions_in("from_trip_id", trip_ids) >= 0) & (table.positions_in("to_trip_id", trip_ids) >= 0)
     message = "Links between trips that are not in trips.txt were ignored"

@@ -13,13 +13,17 @@ _ROAD_KMH = 90
 _ROUNDING_SECONDS = 60
 _SLACK_KM = 5
 """Timetables often give the same minute to country stops that lie a few kilometres apart."""
+_SLACK_IN_TOWN_KM = 1
+_OUTLYING = 5
+"""A stop gets the lesser slack if its hops are this many times the usual one, and its neighbours' distance apart."""
 _BEYOND_DOUBT_KM = 50
 
 
 def misplaced_stops(calls: Calls, route_types: np.ndarray, stops: pd.DataFrame) -> list[str]:
     """A line about each. `route_types` has an entry for each trip of the timetable."""
     hops = _hops(calls, route_types, stops)
-    if not (hops["excess"] > 0).any():
+    hops["too_fast"] = (hops["excess"] > _SLACK_IN_TOWN_KM - _SLACK_KM) & (hops["seconds"] > 0)
+    if not ((hops["excess"] > 0) | hops["too_fast"]).any():
         return []
     position = stops[["lat", "lon"]].to_numpy()
     centre = np.nanmedian(position[np.unique(calls.stop)], axis=0)
@@ -35,6 +39,8 @@ def misplaced_stops(calls: Calls, route_types: np.ndarray, stops: pd.DataFrame) 
     outer = hops["remote"] > apart_km(position[hops["other"]], centre)
     hops = hops.assign(faults=by_stop["impossible"].transform("sum"), share=by_stop["impossible"].transform("mean"))
     suspect = hops["impossible"] & ((alone & (hops["share"] >= 0.5)) | (outer & (hops["excess"] > _BEYOND_DOUBT_KM)))
+    outlying = by_stop["km"].transform("min") > _OUTLYING * np.maximum(spread, hops["km"].median())
+    suspect |= outlying & by_stop["too_fast"].transform("all")
     found: dict[int, str] = {}
     for hop in hops[suspect].sort_values(["faults", "remote"], ascending=False).itertuples():
         if hop.stop not in found and hop.other not in found:

@@ -9,6 +9,8 @@ import pandas as pd
 from crewplan.common.notices import Notices
 from crewplan.tabular.table import BLANK, Table, number_or_nan, to_whole
 
+_REGION_DEGREES = 5
+
 
 def clean_agencies(table: Table) -> pd.DataFrame:
     agencies = table.text("agency_id", "agency_name", "agency_url", "agency_timezone")
@@ -58,6 +60,10 @@ def clean_stops(table: Table, notices: Notices) -> tuple[Table, pd.DataFrame]:
     table = _without_repeats(table, "stop_id", [], notices)
     stops = table.text("stop_id", "stop_name", "parent_station").set_index("stop_id")
     lat, lon = (table.parsed(name, number_or_nan, float, blank=np.nan) for name in ("stop_lat", "stop_lon"))
+    swapped = _swapped(lat, lon)
+    message = "Stops have a latitude beyond 90 that is plainly their longitude; the two were swapped back"
+    notices.repair("swapped_coordinates", message, table.cases(swapped, "{stop_id} {stop_name}"))
+    lat, lon = np.where(swapped, lon, lat), np.where(swapped, lat, lon)
     usable = (abs(lat) <= 90) & (abs(lon) <= 180) & ((abs(lat) > 1e-3) | (abs(lon) > 1e-3))
     return table, pd.DataFrame(
         {
@@ -68,6 +74,14 @@ def clean_stops(table: Table, notices: Notices) -> tuple[Table, pd.DataFrame]:
             "location_type": table["location_type"],
         }
     )
+
+
+def _swapped(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """The impossible positions that, turned round, lie among the other stops, if there are any."""
+    swapped, sound = (abs(lat) > 90) & (abs(lat) <= 180) & (abs(lon) <= 90), (abs(lat) <= 90) & (abs(lon) > 1e-3)
+    if swapped.any() and sound.any():
+        swapped &= np.hypot(lon - np.median(lat[sound]), lat - np.median(lon[sound])) < _REGION_DEGREES
+    return swapped
 
 
 def _without_repeats(table: Table, key: str, must_agree: Sequence[str], notices: Notices) -> Table:

@@ -3,12 +3,16 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
+from heapq import nlargest
 from statistics import median_high
 
 from crewplan.ingest.date_facts import DatesInEffect
 from crewplan.ingest.service_calendar import DayType
 
 _LIKE_THE_MEDIAN = 1.05
+_OVERLONG_DAYS = 400
+_BUSY_DAYS = 20
+_THIN_SHARE = 0.25
 _WEEKS_A_YEAR = 365.25 / 7
 
 
@@ -23,6 +27,7 @@ def typical_date(types: Sequence[DayType]) -> dt.date:
 
     The commonest day type will not do: term time often splits into one for each weekday, and the holidays do not.
     """
+    types = _without_thin_ends(types)
     working = {kind: days for kind in types if (days := Counter(date.weekday() for date in kind.working_dates))}
     if not working:
         return max(types, key=lambda kind: (len(kind.dates), kind.trips)).sample
@@ -35,6 +40,15 @@ def typical_date(types: Sequence[DayType]) -> dt.date:
         return leads_a_weekday, usual[kind].total(), len(kind.dates), kind.trips
 
     return max(usual, key=merit).sample
+
+
+def _without_thin_ends(types: Sequence[DayType]) -> Sequence[DayType]:
+    """A few services that run on for years, after the timetable has ended, are not typical of it."""
+    if (max(kind.dates[-1] for kind in types) - min(kind.dates[0] for kind in types)).days <= _OVERLONG_DAYS:
+        return types
+    busy = nlargest(_BUSY_DAYS, (kind.trips for kind in types for _ in kind.dates))[-1]
+    full = [kind for kind in types if kind.trips > _THIN_SHARE * busy]
+    return within(types, (min(kind.dates[0] for kind in full), max(kind.dates[-1] for kind in full)))
 
 
 def dates_in_effect(types: Sequence[DayType], date: dt.date) -> DatesInEffect | None:

@@ -155,3 +155,39 @@ def test_wall_clock_times_agree_with_the_time_zone(zone):
             wall = (noon + dt.timedelta(hours=hour - 12)).astimezone(ZoneInfo(zone))
             shown = change.on_the_wall(hour * 3600) if change else hour * 3600
             assert shown % 86400 == wall.hour * 3600 + wall.minute * 60
+
+
+def test_a_service_that_runs_on_for_years_does_not_set_the_default_date(read):
+    feed = TinyFeed().service("EVER", start="20200101", end="20991231").trip("E", CALLS, service="EVER")
+    for hour in range(10, 14):
+        feed.trip(f"T{hour}", f"A {hour}:00, C {hour}:30")
+    assert read(feed)[0].date == MONDAY
+
+
+def test_of_a_doubled_block_one_stays_whole(read):
+    feed = two_trips().trip("T0", CALLS, block="2").trip("T3", "C 07:40, A 08:10", block="2")
+    assert read(feed, leave_out=["twins"])[0].trips["block_id"].tolist() == ["1", "1"]
+
+
+@pytest.mark.parametrize("moved", "ACG")
+def test_in_town_a_wrong_tenth_of_a_degree_shows(read, moved):
+    feed = TinyFeed()
+    for at, stop in enumerate("ABCDEFG"):
+        feed.stop(stop, 0.4 * at, lon=10.1 if stop == moved else 10)
+    feed.trip("T", ", ".join(f"{stop} 07:{2 * at:02}" for at, stop in enumerate("ABCDEFG")))
+    assert [line.split()[1] for line in read(feed)[1]["misplaced_stop"].examples] == [moved]
+
+
+@pytest.mark.parametrize("swapped", ["A", "ABC"])
+def test_a_longitude_beyond_90_in_place_of_the_latitude_is_swapped_back(read, swapped):
+    feed = TinyFeed()
+    for stop, lat in zip("ABC", (47.6, 47.61, 47.62), strict=True):
+        feed.stop(stop, **({"lat": -122.3, "lon": lat} if stop in swapped else {"lat": lat, "lon": -122.3}))
+    day, warnings = read(feed.trip("T", CALLS))
+    assert day.stops.loc["A", ["lat", "lon"]].tolist() == [47.6, -122.3]
+    assert (list(warnings), warnings["swapped_coordinates"].count) == (["swapped_coordinates"], len(swapped))
+
+
+def test_a_link_of_unknown_type_is_named(read):
+    day, warnings = read(two_trips().add("transfers", from_trip_id="T1", to_trip_id="T2", transfer_type="in seat"))
+    assert (day.links, list(warnings)) == ((), ["unknown_transfer_type"])
