@@ -79,7 +79,9 @@ def service_day(
         trips=day_trips.reset_index(drop=True),
         calls=calls.reset_index(drop=True),
         stops=timetable.stops[["name", "lat", "lon", "parent_station"]],
-        left_out=tuple(LeftOut(trip_id=trip_id, reason=reason) for trip_id, reason in sorted(left_out.items())),
+        left_out=tuple(
+            LeftOut(trip_id=trip, reason=why, on_request=trip in unwanted) for trip, why in sorted(left_out.items())
+        ),
         other_trips={reason: int(count) for reason, count in others.groupby("excluded")["departures"].sum().items()},
         links=tuple(sorted({(first, second) for first, second in links if {first, second} <= planned})),
         feed_block_ids=frozenset(timetable.trips["block_id"].unique()) - {""},

@@ -81,7 +81,7 @@ def test_twins_are_named_and_may_be_left_out(read):
     day, warnings = read(feed)
     assert (len(day.trips), warnings["twins"].examples) == (4, ("trip COPY repeats T1",))
     day, _ = read(feed, leave_out=["twins"])
-    assert [(trip.trip_id, trip.reason) for trip in day.left_out] == [("COPY", "repeats trip T1")]
+    assert [(t.trip_id, t.reason, t.on_request) for t in day.left_out] == [("COPY", "repeats trip T1", True)]
     assert set(day.trips["trip_id"]) == set(day.calls["trip_id"]) == {"T1", "T2", "OTHER"}
 
 
