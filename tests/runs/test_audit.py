@@ -1,6 +1,7 @@
 """`crewplan check` on runs as an agency might write them."""
 
 import json
+import random
 
 import pytest
 
@@ -341,3 +342,19 @@ def test_what_is_not_checked_is_named(judge):
     verdict = judge(DAY + DAY.replace("WK", "SA"), calendar_supplement=saturdays, trip_supplement=TRIPS)
     assert any("other dates were not checked: service SA" in each.text for each in verdict.assumptions)
     assert any("trip_supplement.txt" in str(warning) for warning in verdict.warnings)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_whatever_overlaps_the_break_the_free_minutes_decide(judge, seed):
+    """Against a count of minutes. The gap between the trips, from 10:00 to 10:30, must hold a break of 15."""
+    chance, rows, free = random.Random(seed), "", ["."] * 30
+    for sequence in range(20, 24):
+        kind = chance.choice(["Meal", "Layover", "Fuelling", "Errand", "Deadhead", "Walk", "Sign-on", "Standby"])
+        start = chance.randrange(-8, 34)
+        end = start + chance.choice([1, 9, 40 if kind in ("Meal", "Layover") else 14])
+        times = [f"{10 + minute // 60:02}:{minute % 60:02}:00" for minute in (start, end)]
+        rows += f"WK,1,{sequence},{kind},,B,{times[0]},B,{times[1]},\n"
+        if kind not in ("Meal", "Layover"):
+            free = ["#" if start <= minute < end else mark for minute, mark in enumerate(free)]
+    found = broken(judge(DAY + rows, rules={"breaks": {"min_break": 15}}))
+    assert ("breaks.max_stretch" in found) == ("." * 15 not in "".join(free)), rows
