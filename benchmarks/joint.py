@@ -34,7 +34,7 @@ def planned(feed: str, rules: str, options: argparse.Namespace) -> dict[str, Any
     with tempfile.TemporaryDirectory() as folder:
         plan.save(folder)
         checker = [sys.executable, DATA / "tools" / "check_plan.py", Path(folder, "plan.json"), "--gtfs", source]
-        accepted = subprocess.run(checker, check=False, stdout=sys.stderr).returncode == 0
+        accepted = subprocess.run([*map(str, checker)], check=False, stdout=sys.stderr).returncode == 0
     first, published = record.joint.sequential, record.joint.published
     return {
         "trips": summary.trips,

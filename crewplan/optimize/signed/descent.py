@@ -39,16 +39,16 @@ def descend(
         for sweep in range(sweeps):
             kept = 0
             for position in range(size):
-                column = np.uint32(position) if sweep == 0 else moving[position]
-                first, last = starts[column], starts[column + np.uint32(1)]
-                gradient = costs[column]
+                visited = np.uint32(position) if sweep == 0 else moving[position]
+                first, last = starts[visited], starts[visited + np.uint32(1)]
+                gradient = costs[visited]
                 for entry in range(first, last):
                     gradient -= entries[entry] * clipped[rows[entry]]
-                step = max(-gradient / curvatures[column], -primal[column])
-                moving[kept] = column
-                kept += (primal[column] > 0) | (gradient < moving_below)
+                step = max(-gradient / curvatures[visited], -primal[visited])
+                moving[kept] = visited
+                kept += (primal[visited] > 0) | (gradient < moving_below)
                 if step != 0:
-                    primal[column] += step
+                    primal[visited] += step
                     for entry in range(first, last):
                         at = rows[entry]
                         trial[at] -= pulls[entry] * step

@@ -72,7 +72,7 @@ class SignedMaster:
         """How much of each item the solution holds."""
         used = self.primal > 0
         columns = self.pool.take(used)
-        return np.bincount(columns.rows, self.primal[used][columns.owners], len(self.item_costs))
+        return np.bincount(columns.rows, self.primal[used][columns.owners], len(self.item_costs)).astype(np.float64)
 
     @property
     def value(self) -> float:

@@ -14,7 +14,8 @@ STEPS_PER_BLOCKING = 50
 
 def every_blocking(cutter: BlockCutter, held: Sequence[Link], most_buses: int, limit: int) -> list[list[Block]] | None:
     """All that keep the `held` links and the fleet's limits, without ids; None if there may be more than `limit`."""
-    linking, found = cutter.linking, []
+    linking = cutter.linking
+    found: list[list[Block]] = []
     partial: list[list[Block]] = [[]]
     for _ in range(STEPS_PER_BLOCKING * limit):
         if not partial or len(found) > limit:

@@ -109,7 +109,8 @@ class JointRelaxation:
         self.master.bar(barred)
 
     def converge(self, context: SearchContext) -> None:
-        until, steady, values = self.params.until, self.params.steady_rounds, []
+        until, steady = self.params.until, self.params.steady_rounds
+        values: list[float] = []
         while len(values) < until.max_rounds and not context.out_of_time():
             self._round(context)
             values.append(self.master.value)

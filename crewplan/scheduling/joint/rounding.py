@@ -45,7 +45,8 @@ class BusFlow:
         """Without ids. The last bus to have come in is the next to go out."""
         links, pools = self.options.links, self.options.pools
         following = np.full(max(link.after for link in links) + 1, -1)
-        pool_of, pull_ins, parked = {}, set(), defaultdict(list)
+        parked: dict[int, list[int]] = defaultdict(list)
+        pool_of, pull_ins = {}, set()
         for arc in sorted(np.flatnonzero(chosen), key=lambda arc: (self._keys[arc], self._pulls_out[arc])):
             link, at_depot = links[arc], parked[pools[arc]]
             pool_of[link.after] = int(pools[arc])
