@@ -33,6 +33,8 @@ class LeftOut(BaseModel):
 
     trip_id: str
     reason: str
+    on_request: bool = False
+    """The rules ask for it to be left out, so it is no fault."""
 
 
 class Assumption(BaseModel):

@@ -8,6 +8,7 @@ from crewplan.ingest import read_feed, read_tasks, read_travel, service_day
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.plan.record import Event, PlanRecord, Selection
 from crewplan.rules import Rules
+from crewplan.rules.loading import as_meant
 from crewplan.tabular.download import local_copy
 
 
@@ -61,7 +62,7 @@ def options_of(record: PlanRecord) -> dict[str, Any]:
         if were_given
     ]
     chosen = {name: getattr(record.source, name) for name in ("routes", "agencies", "route_types")}
-    return chosen | {"depots": depots, "rules": record.rules}
+    return chosen | {"depots": depots, "rules": as_meant(record.rules)}
 
 
 def selection_of(selection: Selection, day: ServiceDay) -> Selection:

@@ -1,6 +1,6 @@
 """From a preset, a file or a mapping to checked rules."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 from os import PathLike
 from typing import Any
@@ -61,7 +61,7 @@ def load_rules(
     """
     if isinstance(source, Rules):
         if not overrides:
-            _doubt_hours(source.model_dump(exclude_defaults=True), [Layer({})], notices)
+            _doubt_hours(_doubts(source.model_dump(exclude_defaults=True), source), [Layer({})], notices)
             return source
         layers = [Layer(source.model_dump())]
     else:
@@ -79,14 +79,26 @@ def load_rules(
             f"{_dotted(path)} {advice}" for path, advice in hours_as_minutes(keys) if f"{path[-1]} (" in str(error)
         ]
         raise InputError("; ".join((str(error), *causes))) from None
-    _doubt_hours(keys, layers, notices)
+    doubts = _doubts(keys, source)
+    _doubt_hours(doubts, layers, notices)
+    return as_meant(rules, but=doubts)
+
+
+def as_meant(rules: Rules, but: Collection[KeyPath] = ()) -> Rules:
+    """The rules, marked so that whoever is handed them doubts no other keys than these."""
+    rules.meant.update(path for path, _ in hours_as_minutes(rules.model_dump(exclude_defaults=True)) if path not in but)
     return rules
 
 
-def _doubt_hours(keys: dict[str, Any], layers: list[Layer], notices: Notices | None) -> None:
+def _doubts(keys: dict[str, Any], source: object) -> dict[KeyPath, str]:
+    meant = source.meant if isinstance(source, Rules) else set()
+    return {path: advice for path, advice in hours_as_minutes(keys) if path not in meant}
+
+
+def _doubt_hours(doubts: dict[KeyPath, str], layers: list[Layer], notices: Notices | None) -> None:
     if notices is None:
         return
-    for path, advice in hours_as_minutes(keys):
+    for path, advice in doubts.items():
         doubt = f"{_dotted(path)} {advice}"
         if notices.strict:
             raise _laid_at(layers, [path], f"--strict refuses this: {doubt}")

@@ -1,13 +1,14 @@
 """All the rules of a plan or a roster."""
 
 import datetime as dt
+from functools import cached_property
 from itertools import combinations
 from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, ValidationError, model_validator
 
 from crewplan.rules.duty import BreakRules, ChangeRules, DutyRules, DutyType
-from crewplan.rules.layers import merged
+from crewplan.rules.layers import KeyPath, merged
 from crewplan.rules.pay import PayRules
 from crewplan.rules.roster import RosterRules
 from crewplan.rules.shares import DutyShare, Floor, is_upper
@@ -41,6 +42,11 @@ class Rules(Section):
     roster: RosterRules = RosterRules()
     days: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Keys that differ on "weekdays", at the "weekend", or on a day such as "saturday", which has the last word."""
+
+    @cached_property
+    def meant(self) -> set[KeyPath]:
+        """Keys whose few minutes were spelled out, as in "7 min", and are not to be doubted as hours again."""
+        return set()
 
     def on(self, date: dt.date | None) -> "Rules":
         """The rules of one service day. Work without a date has those that no day changes."""

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,10 @@ from crewplan.common.notices import Assumption, Notices
 from crewplan.ingest import Timetable, parse_date, read_feed, read_tasks, read_travel, service_day
 from crewplan.ingest.values import ServiceDay, TaskList, TravelTable
 from crewplan.network import Network, network_from_day, network_from_tasks
-from crewplan.plan.record import Selection
-from crewplan.plan.sources import selection_of
+from crewplan.plan.record import PlanRecord, Selection
+from crewplan.plan.sources import options_of, selection_of
 from crewplan.rules import Rules, load_rules
-from crewplan.runs.earlier import read_earlier
+from crewplan.runs.earlier import plan_beside, read_earlier
 from crewplan.runs.start import Start
 from crewplan.runs.stated import Earlier
 from crewplan.scheduling.start_options import warn_of_other_options, with_locks
@@ -113,11 +113,25 @@ def read_inputs(
     if start is None:
         return inputs_on(given, date, deadline)
     earlier = read_earlier(start, encoding=given.selection.encoding, notices=given.notices)
+    record = earlier.record or plan_beside(Path(start) if isinstance(start, str) else start)
+    assumed: tuple[Assumption, ...] = ()
+    if record and options.get("rules") is None and (record.date is None) == isinstance(given.work, TaskList):
+        given, assumed = _as_planned(given, record)
     inputs = inputs_on(given, date, deadline, earlier=with_locks(earlier, _texts(locks)))
+    inputs = replace(inputs, assumptions=(*assumed, *inputs.assumptions))
     if earlier.record:
         date = inputs.source.date if isinstance(inputs.source, ServiceDay) else None
         warn_of_other_options(earlier.record, inputs.rules, inputs.selection, date, bool(given.depots), given.notices)
     return inputs
+
+
+def _as_planned(given: Given, record: PlanRecord) -> tuple[Given, tuple[Assumption, ...]]:
+    """With no rules given, a plan's own hold: the default ones would recut the depot outside its contract."""
+    own = options_of(record)
+    if own["rules"] == given.rules:
+        return given, ()
+    assumption = Assumption(topic="rules", text="The rules are those of the earlier plan.", option="--rules")
+    return replace(given, rules=own["rules"]), (assumption,)
 
 
 def inputs_on(

@@ -24,7 +24,7 @@ def with_locks(earlier: Earlier, locks: Collection[str]) -> Earlier:
 def warn_of_other_options(
     record: PlanRecord, rules: Rules, selection: Selection, date: dt.date | None, own_depots: bool, notices: Notices
 ) -> None:
-    """Options are not taken over from a start, and one that is forgotten would recut the depot."""
+    """Only the rules are taken over from a start, and an option that is forgotten would recut the depot."""
     cases = list(_differences(record.rules.model_dump(mode="json"), rules.model_dump(mode="json")))
     for name, option in (("routes", "--routes"), ("agencies", "--agency"), ("route_types", "--route-types")):
         if set(then := getattr(record.source, name)) != set(getattr(selection, name)):

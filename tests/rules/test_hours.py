@@ -1,5 +1,7 @@
 """Hours may be spelled in several ways, and are never taken for minutes in silence."""
 
+import copy
+
 import pytest
 
 from crewplan.common.errors import InputError
@@ -86,3 +88,9 @@ def test_the_warning_has_its_line_and_strict_refuses(tmp_path):
     file.write_text("[roster]\nmin_rest = 7h30\n", encoding="utf-8")
     with pytest.raises(InputError, match='write "7h30" in quotes'):
         load_rules(file)
+
+
+def test_minutes_that_were_spelled_out_are_not_doubted_by_whoever_is_handed_the_rules():
+    rules = copy.deepcopy(load_rules({"duty.split_gap": "7 min", "pay.guarantee": 7}))
+    assert [warning.split()[0] for warning in warnings(rules)] == ["pay.guarantee"]
+    assert rules == load_rules({"duty.split_gap": 7, "pay.guarantee": 7})
