@@ -94,3 +94,13 @@ def test_minutes_that_were_spelled_out_are_not_doubted_by_whoever_is_handed_the_
     rules = copy.deepcopy(load_rules({"duty.split_gap": "7 min", "pay.guarantee": 7}))
     assert [warning.split()[0] for warning in warnings(rules)] == ["pay.guarantee"]
     assert rules == load_rules({"duty.split_gap": 7, "pay.guarantee": 7})
+
+
+def test_a_dotted_clock_time_is_not_taken_for_decimal_hours():
+    assert [load_rules({"pay.guarantee": text}).pay.guarantee for text in ("7.25h", "7.50h", "7:30 h")] == [
+        435,
+        450,
+        450,
+    ]
+    with pytest.raises(InputError, match='write such as "7:30"'):
+        load_rules({"pay.guarantee": "7.30h"})
