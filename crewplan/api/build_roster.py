@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Sequence
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from crewplan.api.build import MOST_CHANGE_PRICE, Feed, RulesSource, Table, build, check_search_options
@@ -10,6 +11,7 @@ from crewplan.api.plan import Plan
 from crewplan.api.roster import Roster
 from crewplan.common.deadline import Deadline
 from crewplan.common.errors import InputError
+from crewplan.common.notices import Assumption, Notices
 from crewplan.plan.record import Milestone, PlanRecord
 from crewplan.roster.approved import Approved, approved_days
 from crewplan.roster.dating import SAME_RUN_PRICE, as_if_fresh, dated_plans
@@ -22,6 +24,7 @@ from crewplan.roster.notes import annotated
 from crewplan.roster.record import dates_from
 from crewplan.roster.sharing import Progress, Timekeeper
 from crewplan.roster.weekly import Brief, roster_of
+from crewplan.runs.copies import differing_files
 from crewplan.tabular.table import TableSource
 
 __all__ = ["Roster", "build_roster"]
@@ -64,11 +67,13 @@ def build_roster(
     clock = Timekeeper(Deadline.after(time_limit), progress)
     clock.announce("reading")
     monday = None if week_of is None else monday_of(week_of)
+    plans = [plans] if isinstance(plans, Plan | str | PathLike) else list(plans)
     approved, earlier = _approved(plans), _earlier(start)
     options: dict[str, Any] = {"routes": routes, "agencies": agencies, "route_types": route_types}
     options |= {"travel": travel, "depots": depots, "rules": rules, "encoding": encoding, "strict": strict}
     given, assumed = read_with_defaults(feed, options, approved, earlier)
     timetable, notices = given.timetable, given.notices
+    _warn_of_edits([*plans, start], notices)
     if monday is None:
         monday, assumption = default_week(given, approved, earlier)
         assumed.insert(0, assumption)
@@ -77,6 +82,9 @@ def build_roster(
     settled = approved_days(approved, days, given, homes.depots)
     week = dates_from(monday)
     people = () if drivers is None else read_drivers(drivers, homes.depots, week, encoding=encoding, notices=notices)
+    if drivers is None and earlier and (people := earlier.drivers_at({depot.name for depot in homes.depots})):
+        text = "The drivers are those of the earlier roster."
+        assumed.append(Assumption(topic="drivers", text=text, option="--drivers"))
 
     def plan_day(same: SameDays, model: PlanRecord | None, seconds: float | None, tell: Progress) -> PlanRecord:
         before = earlier.plan_for(same.dates) if earlier else None
@@ -118,13 +126,19 @@ def build_roster(
     return Roster(annotated(record, dated, clock, assumed, given), dated, given.travel)
 
 
-def _approved(plans: Sequence[Plan | Folder] | Plan | Folder) -> list[Approved]:
-    listed = [plans] if isinstance(plans, Plan | str | PathLike) else plans
+def _warn_of_edits(sources: Sequence[object], notices: Notices) -> None:
+    folders = [Path(source) for source in sources if isinstance(source, str | PathLike) and Path(source).is_dir()]
+    edited = [str(folder / name) for folder in folders for name in differing_files(folder, {})]
+    message = "Edits to these files are not in the roster; `crewplan check SHEET --out DIR` makes a plan of a run sheet"
+    notices.warn("edited_files", message, edited)
+
+
+def _approved(plans: Sequence[Plan | Folder]) -> list[Approved]:
     return [
         Approved.of(f"plans[{at}]", plan.record)
         if isinstance(plan, Plan)
         else Approved.of(str(plan), Plan.load(plan).record)
-        for at, plan in enumerate(listed)
+        for at, plan in enumerate(plans)
     ]
 
 

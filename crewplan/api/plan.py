@@ -60,6 +60,9 @@ class Plan:
         encoding: str | None = None,
     ) -> Self:
         """The plan saved in a folder, or in a plan.json. To edit it, also give what it was made from."""
+        if Path(folder).suffix.lower() in (".csv", ".xlsx") and Path(folder).is_file():
+            advice = "`crewplan check SHEET --gtfs FEED --out DIR` makes one of a run sheet; then give DIR"
+            raise InputError(f"is not a plan's folder. {advice}", folder)
         finish_saving(folder)
         record = read_record(folder)
         if feed is None and tasks is None:

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from crewplan.plan.record import Duty, PlanRecord
 from crewplan.roster.check import Turn
-from crewplan.roster.record import Changes, Line, Plans, RosterRecord, run_of
+from crewplan.roster.record import Changes, Driver, Line, Plans, RosterRecord, run_of
 
 LEAST_LIKENESS = 0.5
 SAME_ID = 0.4
@@ -22,6 +22,15 @@ SAME_ID = 0.4
 class Earlier(NamedTuple):
     record: RosterRecord
     plans: Plans
+
+    def drivers_at(self, depots: Container[str]) -> tuple[Driver, ...]:
+        """Without their bids, which were for the earlier lines. One whose depot has gone may work from any."""
+        return tuple(
+            driver.model_copy(
+                update={"depot": driver.depot if driver.depot in depots else None, "seniority": None, "choices": ()}
+            )
+            for driver in self.record.drivers
+        )
 
     def plan_for(self, dates: Sequence[dt.date]) -> PlanRecord | None:
         """The plan that most of these weekdays had."""

@@ -3,6 +3,7 @@
 import datetime as dt
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from crewplan.api.build import build
@@ -60,6 +61,21 @@ def test_an_unchanged_feed_keeps_every_line(feed, saved, roster):
     again = build_roster(feed, start=saved, seed=5, threads=1).record
     assert [(line.id, line.days) for line in again.lines] == [(line.id, line.days) for line in roster.record.lines]
     assert len(again.changes.kept) == 3
+
+
+def test_awarded_lines_keep_their_drivers(feed, roster):
+    awarded = roster.award(pd.DataFrame({"driver_id": ["Ann", "Bo"], "seniority": [1, 2], "choices": ["3", "1"]}))
+    again = build_roster(feed, start=awarded, threads=1).record
+    assert [line.driver for line in again.lines] == ["Bo", None, "Ann"]
+
+
+def test_an_edited_sheet_of_an_approved_plan_is_not_passed_over_in_silence(feed, approved, tmp_path):
+    sheet = approved.save(tmp_path) / "runs.csv"
+    sheet.write_bytes(sheet.read_bytes().replace(b"D001", b"D099"))
+    warnings = build_roster(feed, plans=tmp_path, threads=1).record.warnings
+    assert [each.examples for each in warnings if each.kind == "edited_files"] == [(str(sheet),)]
+    with pytest.raises(InputError, match="makes one of a run sheet"):
+        build_roster(feed, plans=sheet)
 
 
 def test_the_earlier_depot_is_found_by_position_when_its_stop_has_gone(saved, tmp_path):
