@@ -12,6 +12,7 @@ from crewplan.roster.days import monday_of, typical_week
 from crewplan.roster.earlier import Earlier
 from crewplan.roster.record import dates_from
 from crewplan.rules import Rules
+from crewplan.rules.loading import as_meant
 from crewplan.scheduling.inputs import Given, read_given
 
 CHOICE = ("routes", "agencies", "route_types")
@@ -26,7 +27,7 @@ def read_with_defaults(
         return read_given(feed, **options), []
     taken: dict[str, Any] = {}
     if options["rules"] is None:
-        taken["rules"] = _rules_of(approved, earlier)
+        taken["rules"] = as_meant(_rules_of(approved, earlier))
     if not any(options[name] for name in CHOICE):
         taken |= {name: chosen for name in CHOICE if (chosen := getattr(plans[0].source, name))}
     given = read_given(feed, **options | taken)

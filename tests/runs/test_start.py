@@ -2,6 +2,7 @@
 
 import pytest
 
+import crewplan
 from crewplan.runs.earlier import read_earlier
 from crewplan.scheduling.inputs import inputs_on, read_given
 from tests.runs.cases import RULES, planned, timetable, trips
@@ -53,3 +54,10 @@ def test_an_edited_plan_is_a_start_with_its_locks(plans):
     assert [duty.id for duty in duties if duty.locked] == ["D001"]
     assert sum(len(duty.tasks) for duty in duties) == len(inputs.network.tasks) - len(aside.tasks)
     assert len(inputs.start.locked_trips) == sum(len(piece.trips) for piece in plan.pieces("D001"))
+
+
+@pytest.mark.parametrize("name", ["", "runs.csv"])
+def test_a_replan_with_no_rules_keeps_those_of_its_start(name, plans):
+    plan, source = planned("attended buses", plans)
+    again = crewplan.build(**source, start=plans / "attended buses" / name, threads=1)
+    assert (again.record.rules, again.summary.kept_duties) == (plan.record.rules, plan.summary.duties)
