@@ -142,6 +142,9 @@ def test_in_a_cycle_a_driver_must_suit_every_line_but_a_date_counts_once():
     ("text", "weekdays", "days"),
     [
         ("8 Jan 2025", (), [8]),
+        ("8 Jan, 10 Jan", (), [8, 10]),
+        ("30-Dec - 07-Jan; Jan 10", (), [6, 7, 10]),
+        ("8 Jan - 10 Jan 2025", (), [8, 9, 10]),
         ("Wednesday, January 8, 2025", (), [8]),
         ("Wed 2025-01-08", ("Wed",), [8]),
         ("Sun 8-Jan-25 to 9-Jan-25", ("Sun",), [8, 9]),

@@ -42,6 +42,8 @@ def test_an_untouched_folder_is_legal(folder, name):
     ("start", "name", "before", "after"),
     [
         ("plan", "events.csv", "09:10", "09:20"),
+        ("plan", "runs.csv", "D001", "D002"),
+        ("plan", "runs.csv", ",10:00,", ",09:00,"),
         ("plan", "duties.csv", "D001", "D007"),
         ("plan", "tods/run_events.txt", ",T2,", ",T1,"),
         ("roster", "roster.csv", "D001", "D002"),
@@ -61,6 +63,8 @@ def test_an_edited_workbook_is_named(folder):
     book.save(folder / "plan" / "plan.xlsx")
     verdict = crewplan.check(folder / "plan", folder / "feed.zip")
     assert (verdict.legal, verdict.faults, verdict.not_judged) == (False, (), ("plan.xlsx",))
+    assert crewplan.check(folder / "plan", folder / "feed.zip", routes=["R1"]).not_judged == ("plan.xlsx",)
+    assert crewplan.check(folder / "plan" / "plan.xlsx", folder / "feed.zip").not_judged == ("the sheet Events",)
 
 
 def test_an_edited_plan_leaves_its_tables_behind(folder):
