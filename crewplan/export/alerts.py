@@ -11,8 +11,6 @@ from crewplan.plan.workability import LONG_ALONE_MINUTES
 from crewplan.rules import Rules
 
 BY_PEOPLE = {"audit": "audited", "run sheet": "read from a run sheet", "edited": "edited"}
-ON_REQUEST = ("runs only if booked", "repeats trip ")
-"""How the reasons begin for which a trip needs no driver."""
 ADVICE = {
     "duty.max_spread": "a relief point on the way (reliefs.mid_trip_stops) or a higher duty.max_spread",
     "duty.min_spread": "a lower duty.min_spread, or a longer --time-limit to find it a duty",
@@ -31,7 +29,7 @@ class Alert(NamedTuple):
 
 def alerts(record: PlanRecord) -> list[Alert]:
     """Its faults, the trips that the rules leave out, and a search that had too little time."""
-    spared = [f"{entry.trip_id}: {entry.reason}" for entry in record.left_out if entry.reason.startswith(ON_REQUEST)]
+    spared = [f"{entry.trip_id}: {entry.reason}" for entry in record.left_out if entry.on_request]
     others = [
         Alert(f"{counted(len(spared), 'trip is', 'trips are')} left out, as trips.leave_out asks", spared),
         Alert("The search had too little time", list(filter(None, [starvation(record)]))),
@@ -42,7 +40,7 @@ def alerts(record: PlanRecord) -> list[Alert]:
 def faults(record: PlanRecord) -> list[Alert]:
     """What makes the plan less than complete and legal."""
     breaches = [f"{duty.id}: {'; '.join(duty.breaches)}" for duty in record.duties if duty.breaches]
-    left_out = [f"{each.trip_id}: {each.reason}" for each in record.left_out if not each.reason.startswith(ON_REQUEST)]
+    left_out = [f"{each.trip_id}: {each.reason}" for each in record.left_out if not each.on_request]
     undriven = [
         f"{event.trip_id or 'An empty run'}, {clock(event.start)} to {clock(event.end)}"
         + f", bus {event.block}" * bool(event.block)
