@@ -24,9 +24,9 @@ def open_feed(path: Path) -> Timetable:
 
 
 def feed_facts(timetable: Timetable, date: dt.date | None) -> Json:
-    """What `inspect` finds, with each warning as a sentence."""
+    """What `inspect` finds."""
     found = inspect(timetable, date)
-    facts = found.model_dump(mode="json") | {"warnings": list(map(str, found.warnings))}
+    facts = found.model_dump(mode="json")
     if found.day is None:  # Some of its routes may still be planned.
         facts["routes"] = [{"id": route, "name": route} for route in timetable.routes.index]
     return facts
@@ -39,7 +39,7 @@ class DayMap:
         self._names, self._places = StopNames(self.day.stops), PlaceMap(self.day.stops, self._ends)
 
     def drawing(self) -> Json:
-        """Route lines, terminals with the busiest first, and other stops. `label` is what a rule calls a place."""
+        """Route lines, terminals, and other stops. `label` is what a rule calls a place."""
         label, stops = Locator(self._places, self._names, Notices()).label, self.day.stops
         uses = Counter(self._places.of_stop[stop] for stop in self._ends)
         terminals = [

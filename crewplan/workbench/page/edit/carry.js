@@ -20,7 +20,6 @@ export class Carry {
     const { duty } = this.session.work.piece;
     if (duty.locked) return this.session.emit("said", { text: `${duty.id} is locked; unlock it first`, isRefusal: true });
     this.isActive = true;
-    document.body.classList.add("carrying");
   }
 
   aim(target) {
@@ -59,7 +58,6 @@ export class Carry {
     if (!this.isActive) return;
     this.isActive = false;
     this.target = this.#edit = null;
-    document.body.classList.remove("carrying");
     this.board.aim(null);
     this.onPreview(null);
   }

@@ -3,7 +3,7 @@
 const DRAG_FROM_PIXELS = 5;
 const EDGE_PIXELS = 28;
 
-export function listenToPointer(session, board, carry, tip, signal) {
+export function listenToPointer(session, board, carry, { tip, zones }, signal) {
   let grip = null;
   let last = null;
 
@@ -35,10 +35,10 @@ export function listenToPointer(session, board, carry, tip, signal) {
       grip = carry.isActive ? { isDragging: true } : null;
       requestAnimationFrame(scrollAtEdges);
     }
-    if (!grip?.isDragging || !carry.isActive) return;
+    if (!grip?.isDragging || !carry.isActive) return void (grip?.isDragging && release(event));
     tip.style.left = `${Math.min(event.clientX + 18, innerWidth - 380)}px`;
     tip.style.top = `${Math.min(event.clientY + 22, innerHeight - 150)}px`;
-    tip.hidden = false;
+    tip.hidden = zones.hidden = false;
     carry.aim(targetAt(event));
   }
 
@@ -55,7 +55,7 @@ export function listenToPointer(session, board, carry, tip, signal) {
     if (grip?.isDragging && carry.isActive) event.type === "pointerup" ? (carry.aim(targetAt(event)), carry.drop()) : carry.cancel();
     if (grip?.cut !== undefined) session.toggleCut(grip.cut);
     grip = null;
-    tip.hidden = true;
+    tip.hidden = zones.hidden = true;
   }
 
   const again = ({ shiftKey = last?.shiftKey }) => grip?.isDragging && follow({ ...last, shiftKey });

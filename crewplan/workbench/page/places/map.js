@@ -6,7 +6,7 @@ import { svg } from "../shared.js";
 const MOST_STOPS_DRAWN = 500;
 const MARGIN = 60;
 const COLOURS = 6;
-const LETTER_WIDTH = 6.6;
+const LETTER_WIDTH = 7.5;
 
 export class RouteMap {
   #view = { x: 0, y: 0, scale: 0 };
@@ -26,13 +26,14 @@ export class RouteMap {
     new ResizeObserver(() => this.#fit()).observe(this.element);
   }
 
-  /** Each has a `name`, `lat`, `lon` and its `roles`. Those with roles, and then the earlier ones, get names first. */
+  /** Each has a `name`, `lat`, `lon` and its `roles`. Where names would overlap, garages and then other roles come first. */
   show(places) {
-    this.#places = [...places].sort((a, b) => (b.roles.length > 0) - (a.roles.length > 0));
+    const rank = ({ roles }) => (roles.length > 0) + roles.some((role) => role.id === "garage");
+    this.#places = [...places].sort((a, b) => rank(b) - rank(a));
     this.#draw();
   }
 
-  /** In tens of metres from the busiest terminal. */
+  /** In tens of metres from the first terminal. */
   #flat({ lat, lon }) {
     return [(lon - this.origin.lon) * this.squeeze * 11120, (this.origin.lat - lat) * 11120];
   }

@@ -14,7 +14,7 @@ function pathOf(role, place) {
 const listAt = (values, [table, key]) => (key ? values[table][key] : values[table]);
 const nameIn = (entry) => (typeof entry === "string" ? entry : entry.at);
 
-/** The terminals, and the other places that the rules name. `names` are what the rules call each. */
+/** The other places that the rules name, and then the terminals, the busiest first. `names` are what the rules call each. */
 export function placesOf(terminals, { values, places: located }) {
   const places = terminals.map((place, terminal) => ({ ...place, terminal, names: [] }));
   for (const [name, found] of Object.entries(located)) {
@@ -26,7 +26,7 @@ export function placesOf(terminals, { values, places: located }) {
     place.roles = ROLES.filter((role) => listAt(values, pathOf(role, place)).some((entry) => place.names.includes(nameIn(entry))));
     if (place.isSpot) place.name = values.depots.find((depot) => depot.at === place.label)?.name ?? place.name;
   }
-  return places;
+  return places.sort((a, b) => (b.trip_ends ?? Infinity) - (a.trip_ends ?? Infinity) || 0);
 }
 
 /** The change that gives a place a role, or takes it away. */

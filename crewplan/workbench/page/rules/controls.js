@@ -15,11 +15,12 @@ function spelled(value, field, depth = field.depth) {
 
 function parsed(text, field, depth = field.depth) {
   if (!depth) return text.trim();
+  if (depth > 1) text = text.replace(/\]\s*,/g, ";").replace(/[[\]]/g, ""); // As a rules file writes it.
   return text.split(separators(field)[depth - 1]).filter((item) => item.trim()).map((item) => parsed(item, field, depth - 1));
 }
 
 function typed(field, attributes) {
-  const list = field.depth > 0 && `none; separate with ${separators(field).slice(0, field.depth).join(" and ")}`;
+  const list = [null, field.kind === "text" ? "one; another" : "one, another", "such as 15, 30; 20, 20"][field.depth];
   const placeholder = list || (field.optional ? "none" : field.kind === "minutes" ? "h:mm" : "");
   const element = h("input", { type: "text", class: field.depth ? "long" : field.kind, placeholder, spellcheck: "false", ...attributes });
   return { element, read: () => parsed(element.value, field), show: (value) => (element.value = spelled(value, field)) };

@@ -43,8 +43,8 @@ export class Form {
   #value(field, path, label, onRemoved) {
     const [key, id] = [path.join("."), `field-${this.#made++}`];
     const input = control(field, { id, "aria-describedby": `${id}-fault`, onchange: () => this.set(path, input.read()) });
-    const removal = onRemoved ? "Remove" : "Back to the preset's value";
-    const reset = button(onRemoved ? "×" : "↺", () => this.set(path, null).then(onRemoved), { class: "quiet reset", title: removal, "aria-label": removal });
+    const removal = "Back to the preset's value";
+    const reset = button("↺", () => this.set(path, null).then(onRemoved), { class: "quiet reset", title: removal, "aria-label": removal });
     const fault = h("p", { id: `${id}-fault`, class: "fault", role: "alert" });
     const element = h("div", { class: `field of-${field.kind}`, "data-key": key }, h("label", { for: id, title: key }, label), input.element, reset, note(field.help), fault);
     const update = (changed) => {
@@ -52,9 +52,9 @@ export class Form {
       const [value, refusal] = [valueAt(values, path), this.#refused.get(key)];
       const isInUse = field.kind === "rows" && input.element.contains(document.activeElement);
       if (!refusal && !isInUse && (changed === key || changed === undefined)) input.show(value);
-      const isOwn = Boolean(onRemoved || refusal) || !same(value, valueAt(inherited, path));
+      const isOwn = Boolean(refusal) || !same(value, valueAt(inherited, path));
       element.classList.toggle("own", isOwn);
-      reset.disabled = !isOwn;
+      reset.disabled = !isOwn && !(onRemoved && same(value, null));
       input.element.ariaInvalid = refusal ? "true" : null;
       const said = refusal ? `not saved: ${refusal.why.replace(`${key} `, "it ")}` : doubts[key]?.split(key).at(-1).replace(/^ /, "this ");
       fault.textContent = said ? sentence(said) : "";
@@ -84,7 +84,8 @@ export class Form {
     const add = (number) => {
       if (shown.has(number)) return;
       const [inner, at] = every[number];
-      const element = this.#value(inner, [...path, ...at], labelFor(at), () => (shown.delete(number), element.remove()));
+      const goIfUnset = () => same(valueAt(this.file.now.values, [...path, ...at]), null) && (shown.delete(number), element.remove());
+      const element = this.#value(inner, [...path, ...at], labelFor(at), goIfUnset);
       shown.add(number);
       list.append(element);
     };

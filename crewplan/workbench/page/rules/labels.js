@@ -37,6 +37,6 @@ export const SECTIONS = {
   reliefs: "Relief points", vehicles: "Buses", roster: "The weekly roster", days: "Days with other rules",
 };
 
-const WORDS = { max: "most", min: "least", per: "cost per" };
+const WORDS = { max: "maximum", min: "minimum", per: "cost per" };
 
 export const labelOf = (key) => capital(key.split("_").map((word, at) => (at === 0 && WORDS[word]) || word).join(" "));

@@ -24,6 +24,7 @@ export async function editStep(root, { signal, again }) {
   if (signal.aborted) return null;
   const [board, solving] = [new Board(session), optimising(session)];
   const [said, tip, trouble] = [h("div", { id: "said", role: "status" }), h("div", { class: "card tip", hidden: true }), h("div")];
+  const zones = h("div", { class: "zones", hidden: true }, h("div", { "data-zone": "new" }, "Drop here for a new duty"), h("div", { "data-zone": "aside" }, "Drop here to set it aside"));
   let told = null;
   const say = (what) => fill(said, what && feedback(what, session.head.currency));
   const carry = new Carry(session, board, (preview) => (tip.hidden ? say(preview ?? told) : fill(tip, preview && feedback(preview, session.head.currency))));
@@ -33,11 +34,9 @@ export async function editStep(root, { signal, again }) {
     nextFault: { key: "F", possible: () => true, run: () => chooseNextFault(session, board) },
   };
   session.on("said", (what) => say((told = what)));
-  signal.addEventListener("abort", () => carry.cancel());
-  listenToPointer(session, board, carry, tip, signal);
+  listenToPointer(session, board, carry, { tip, zones }, signal);
   listenToKeys(session, board, carry, commands, signal);
 
-  const zones = h("div", { class: "zones" }, h("div", { "data-zone": "new" }, "Drop here for a new duty"), h("div", { "data-zone": "aside" }, "Drop here to set it aside"));
   const blocks = h("details", { class: "card blocks", open: session.plan.blocks.size > 0 && innerHeight >= 700 }, h("summary", {}, "Blocks ", h("span", { class: "note" }, "A row is a bus, and a box is one driver's piece of it.")), board.blocks.box);
   const charts = h("div", { class: "charts" }, h("section", { class: "card duties" }, chartTools(board), board.duties.box, h("div", { class: "foot" }, said, zones)), blocks);
   fill(root, topBar(session, commands, again), trouble, h("div", { class: "desk" }, charts, panel(session, commands), solving.element), tip);
@@ -83,7 +82,7 @@ function topBar(session, commands, again) {
     const pills = wrong.filter(([count]) => count).map((each) => button(counted(...each), commands.nextFault.run, { class: "pill bad" }));
     fill(totals,
       total(number(summary.duties), summary.duties_lower_bound ? `duties (bound ${number(summary.duties_lower_bound)})` : "duties"),
-      total(hours(summary.paid_minutes), "paid"),
+      total(hours(summary.paid_minutes).replace(/^\d+/, (whole) => number(Number(whole))), "paid"),
       Math.round(summary.paid_minutes - opened.paid_minutes) !== 0 && h("span", { title: "Since you opened it" }, payChange(summary.paid_minutes - opened.paid_minutes)),
       summary.wages !== null && total(number(summary.wages), `${currency} wages`),
       pills.length ? pills : head.is_foreign && !session.isLoaded ? h("span", { class: "pill" }, "Not checked") : h("span", { class: "pill good" }, "Legal"));

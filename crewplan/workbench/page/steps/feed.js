@@ -1,10 +1,10 @@
 /** Step 1: the feed, and the day and routes to plan. */
 
-import { button, card, figures, fileButton, fill, grid, h, heading, labelled, note, notes, row, select, withinLimit } from "../parts.js";
+import { button, card, figures, fileButton, fill, grid, h, heading, labelled, note, row, select, withinLimit } from "../parts.js";
 import { ask, get, inTurn } from "../server.js";
 import { counted } from "../shared.js";
 import { refresh, store } from "../store.js";
-import { dayName, number } from "../words.js";
+import { dayName, number, sentence } from "../words.js";
 
 export async function feedStep(root, { again }) {
   let facts = null;
@@ -40,7 +40,7 @@ export async function feedStep(root, { again }) {
     const period = `${choice.feed} runs from ${facts.first_date} to ${facts.last_date}. Choose the day and the routes to plan.`;
     const side = [
       days(facts, choose),
-      card("Warnings", facts.warnings.length ? notes(facts.warnings) : note("None: the feed needed no repair.")),
+      card("Warnings", facts.warnings.length ? h("div", { class: "stack" }, facts.warnings.map(warning)) : note("None: the feed needed no repair.")),
       card("Another feed", note("Next season's, say: drop its zip on this page. Scenarios keep the feed that they were made from."), row(adding("Choose a zip…"), others)),
     ];
     fill(root, heading(facts.name, period, "Places"), facts.day && dayFigures(facts.day), h("div", { class: "halves" }, h("div", { class: "stack" }, side), routes(facts, choose)));
@@ -64,6 +64,12 @@ function welcome(adding, openDemo) {
     h("p", {}, "It is the GTFS zip that your agency gives to journey planners. crewplan cuts its trips into legal driver duties, and you take it from there."),
     row(adding("Choose a zip…", "primary"), button("Open the demo", openDemo)),
     note(`Up to ${store.state.largest_upload / 1e6} MB. Nothing leaves this computer. Your work is kept in ${store.state.folder}`));
+}
+
+function warning({ message, count, examples }) {
+  if (!examples.length) return h("p", {}, sentence(message));
+  const more = count > examples.length && note(`And ${number(count - examples.length)} more.`);
+  return h("details", {}, h("summary", {}, sentence(`${message} (${number(count)})`)), examples.map((text) => note(text)), more);
 }
 
 function dayFigures(day) {
