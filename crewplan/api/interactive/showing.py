@@ -7,7 +7,7 @@ from crewplan.api.interactive.clashes import untangled
 from crewplan.api.plan import Plan
 from crewplan.api.roster import Roster
 from crewplan.export import overview
-from crewplan.export.alerts import ON_REQUEST, advice, stamp_of, warnings_of
+from crewplan.export.alerts import advice, stamp_of, warnings_of
 from crewplan.export.bounds import stability
 from crewplan.export.charts import chart_data, chart_script, chart_styles
 from crewplan.export.comparison.view import ComparisonView
@@ -35,7 +35,7 @@ def chart_of(plan: Plan, base: PlanRecord, only: Collection[str] | None = None) 
     loose = tuple(event for piece in plan.pieces(None) for event in piece.events) if is_edited else base.unassigned
     record = base.model_copy(update={"duties": tuple(map(untangled, plan.by_id.values())), "unassigned": loose})
     general = [fault.message for fault in plan.faults if fault.duty is None and not fault.message.endswith("no driver")]
-    left_out = [each for each in base.left_out if not each.reason.startswith(ON_REQUEST)]
+    left_out = [each for each in base.left_out if not each.on_request]
     return {
         "chart": chart_data(record, only),
         "summary": plan.summary.model_dump(mode="json", exclude={"workability"}),
