@@ -5,6 +5,7 @@ const MOST_STICKY_ROWS = 5;
 const KEY_STEPS = { ArrowDown: 1, ArrowUp: -1, PageDown: 15, PageUp: -15, End: Infinity, Home: -Infinity };
 const ROW_HEIGHT = 24;
 const ROWS_AHEAD = 8;
+const MOST_ROWS_LAID_OUT = 300;
 const NO_DRIVER = "No driver";
 
 /** A list box whose rows get their bars only while they are in view, which keeps 2,000 duties quick. */
@@ -15,6 +16,7 @@ class Chart {
   #pieceMarks = new Map();
   #selected = [];
   #keeps = () => true;
+  #gaps = [];
   #made = 0;
   #printing = false;
 
@@ -29,6 +31,7 @@ class Chart {
   /** After `plan.update`. Scrolling, the filter, the selection and marks stay. */
   refresh() {
     const stale = this.#elements;
+    for (const gap of this.#gaps) gap.remove();
     this.rows = this.rowsOf(this.plan);
     this.#elements = new Map(this.rows.map((row) => [row.id, stale.get(row.id) ?? this.#makeRow()]));
     for (const [id, element] of stale) {
@@ -37,6 +40,7 @@ class Chart {
       element.remove();
     }
     this.body.style.setProperty("--hours", (this.plan.end - this.plan.start) / 3600);
+    this.body.classList.toggle("long", this.rows.length > MOST_ROWS_LAID_OUT);
     this.body.firstChild.replaceWith(this.#makeAxis());
     let previous = this.body.firstChild;
     for (const row of this.rows) {
@@ -54,6 +58,7 @@ class Chart {
   filter(keeps) {
     this.#keeps = keeps;
     this.shown = this.rows.filter(keeps);
+    this.body.style.minHeight = `${(this.shown.length + 1) * ROW_HEIGHT}px`;
     const shown = new Set(this.shown);
     for (const row of this.rows) this.#elements.get(row.id).toggleAttribute("hidden", !shown.has(row));
     this.#drawInView();
@@ -88,13 +93,15 @@ class Chart {
   }
 
   /** Makes a row `current`, and scrolls the chart to it, but not the page. */
-  goTo(id) {
+  goTo(id, scrolls = true) {
     this.current = id;
     const element = this.#elements.get(id);
     if (!element || element.hidden) return this.box.removeAttribute("aria-activedescendant");
     this.box.setAttribute("aria-activedescendant", element.id);
-    const [highest, lowest] = [-2, 2].map((rows) => element.offsetTop + rows * element.offsetHeight);
+    if (!scrolls) return;
+    const [highest, lowest] = [-1, 3].map((rows) => (this.shown.indexOf(element.row) + rows) * ROW_HEIGHT);
     this.box.scrollTop = Math.min(Math.max(this.box.scrollTop, lowest - this.box.clientHeight), highest);
+    this.#drawInView();
   }
 
   /** The shown row that a key moves to from the current one, if it is a key that moves. */
@@ -135,6 +142,7 @@ class Chart {
     this.#printing = true;
     window.addEventListener("afterprint", () => (this.#printing = false), { once: true });
     for (const row of this.shown) this.#draw(this.#elements.get(row.id));
+    this.#fillGaps();
   }
 
   #percent(time) {
@@ -197,6 +205,22 @@ class Chart {
     if (this.#selected.length <= MOST_STICKY_ROWS) for (const element of this.#selected) if (element.isConnected) wanted.add(element);
     if (!this.#printing) for (const element of this.#drawn) if (!wanted.has(element)) this.#erase(element);
     for (const element of wanted) this.#draw(element);
+    this.#fillGaps();
+  }
+
+  /** A long chart lays out only its drawn rows. One blank box stands for each run of the others. */
+  #fillGaps() {
+    for (const gap of this.#gaps.splice(0)) gap.remove();
+    if (!this.body.classList.contains("long")) return;
+    let skipped = 0;
+    for (const element of this.shown.map((row) => this.#elements.get(row.id))) {
+      if (!this.#drawn.has(element)) skipped++;
+      else if (skipped) {
+        this.#gaps.push(this.body.insertBefore(el("div", { class: "gap" }), element));
+        this.#gaps.at(-1).style.height = `${skipped * ROW_HEIGHT}px`;
+        skipped = 0;
+      }
+    }
   }
 }
 

@@ -41,9 +41,8 @@ export class Board {
     const { work, marked } = this.session;
     if (this.#filter.text || this.#filter.only) this.filter();
     for (const [chart, id] of [[this.duties, work && rowOf(work)], [this.blocks, work?.piece.block]]) {
-      const top = chart.box.scrollTop;
-      chart.select(id ? [id] : []);
-      if (still === true || still === chart) chart.box.scrollTop = top;
+      chart.select(id ? [id] : [], null);
+      chart.goTo(id, still !== true && still !== chart);
     }
     this.duties.mark("marked", marked);
     this.blocks.markPieces("kin", work?.piece.duty.id ? work.piece.duty.pieces.map((piece) => piece.key) : []);

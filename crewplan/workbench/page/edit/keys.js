@@ -44,9 +44,7 @@ export function listenToKeys(session, board, carry, commands, signal) {
   function aimAt(row, swapping) {
     if (!row) return;
     board.duties.goTo(row.id);
-    const aim = () => carry.isActive && carry.aim({ duty: row.duty, other: swapping ? session.nearest(row.pieces, middle()) : null });
-    aim();
-    requestAnimationFrame(() => carry.isActive && board.aim(carry.target?.duty?.id, carry.target?.other)); // The row may be drawn only now.
+    carry.aim({ duty: row.duty, other: swapping ? session.nearest(row.pieces, middle()) : null });
   }
 
   function whileCarrying(key) {
