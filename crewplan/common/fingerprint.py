@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numba.core import types
@@ -36,7 +36,7 @@ def _parts(value: Any, seen: set[int]) -> Iterator[str]:
         for item in value:
             yield from _parts(item, seen)
     elif isinstance(value, types.BaseTuple):
-        yield from _parts((getattr(value, "instance_class", None), *value.types), seen)
+        yield from _parts((getattr(value, "instance_class", None), *cast(Any, value).types), seen)
     elif isinstance(value, np.ndarray):
         yield from (repr((value.dtype, value.shape)), value.tobytes().hex())
     elif isinstance(value, type):

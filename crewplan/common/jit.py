@@ -39,5 +39,5 @@ def lean(function: Function) -> Function:
 def _compile(function: Function, **options: Any) -> Function:
     dispatcher = _numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     if is_jitted(dispatcher):  # Not under NUMBA_DISABLE_JIT.
-        dispatcher._cache = CompileCache(dispatcher)
+        cast(Any, dispatcher)._cache = CompileCache(dispatcher)
     return cast(Function, dispatcher)
