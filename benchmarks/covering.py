@@ -1,10 +1,9 @@
 """`crewplan solve` beside its peers on the public instances.
 
 python -m benchmarks.covering small auto beasley highs
-python -m benchmarks.covering large auto pycft --limit 5
+python -m benchmarks.covering large pycft auto --equal-time --limit inf
 
-Every solver runs until it ends by itself or reaches the limit. A cell gives the cost, with a star if it is proven
-optimal, and CPU seconds.
+No solver is told the best known value. A cell gives the cost, with a star if it is proven optimal, and CPU seconds.
 """
 
 import argparse
@@ -40,14 +39,22 @@ class Run:
         return next((seconds for seconds, reached in self.improvements if reached <= cost), math.inf)
 
 
-def measure(instance: Instance, solver: str, options: argparse.Namespace) -> Run:
-    """Time one solver, leaving out reading and model building, and check its answer."""
+class CpuDeadline(Deadline):
+    """`at` is on the process's CPU clock, which the machine's other work does not move."""
+
+    @property
+    def remaining(self) -> float:
+        return max(self.at - time.process_time(), 0.0)
+
+
+def measure(instance: Instance, solver: str, options: argparse.Namespace, cpu_limit: float | None = None) -> Run:
+    """Time one solver, leaving out reading and model building, and check its answer. `cpu_limit` binds ours only."""
     columns = instance.load(options.shuffle)
     run = Run()
     if solver in PEERS:
         call = PEERS[solver](columns, instance.partition, options.limit)
     else:
-        call = _ours(columns, instance, solver, options, run)
+        call = _ours(columns, instance, solver, options, cpu_limit, run)
     wall, cpu = time.perf_counter(), time.process_time()
     chosen, run.proven = call()
     run.seconds, run.cpu_seconds = time.perf_counter() - wall, time.process_time() - cpu
@@ -60,15 +67,16 @@ def measure(instance: Instance, solver: str, options: argparse.Namespace) -> Run
 
 
 def _ours(
-    columns: Columns, instance: Instance, method: str, options: argparse.Namespace, run: Run
+    columns: Columns, instance: Instance, method: str, options: argparse.Namespace, cpu_limit: float | None, run: Run
 ) -> Callable[[], Answer]:
     def call() -> Answer:
         started = time.process_time()
+        deadline = Deadline.after(options.limit) if cpu_limit is None else CpuDeadline(started + cpu_limit)
 
         def note(best: Incumbent) -> None:
             run.improvements.append((time.process_time() - started, best.cost))
 
-        best = Incumbent(columns, instance.partition, Deadline.after(options.limit), options.seed, note)
+        best = Incumbent(columns, instance.partition, deadline, options.seed, note)
         run_method(method, best)
         run.nodes = best.nodes
         return best.chosen, best.closed
@@ -76,12 +84,12 @@ def _ours(
     return call
 
 
-def _stored_or_measured(instance: Instance, solver: str, options: argparse.Namespace) -> Run:
-    settings = f"{options.limit:g}-{options.shuffle}-{options.seed}"
+def _stored_or_measured(instance: Instance, solver: str, options: argparse.Namespace, cpu_limit: float | None) -> Run:
+    settings = f"{cpu_limit or options.limit:g}-{options.shuffle}-{options.seed}"
     file = options.keep and options.keep / f"{solver}-{instance.name}-{settings}.json"
     if file and file.exists():
         return Run(**json.loads(file.read_text()))
-    run = measure(instance, solver, options)
+    run = measure(instance, solver, options, cpu_limit)
     if file:
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(asdict(run)))
@@ -131,8 +139,11 @@ def run_all(selected: list[Instance], solvers: Sequence[str], options: argparse.
     runs: dict[str, list[Run]] = {solver: [] for solver in solvers}
     print(f"| Instance | Best known | {' | '.join(runs)} |\n" + "|---" * (len(runs) + 2) + "|")
     for instance in selected:
+        cpu_limit = None
         for solver, own in runs.items():
-            own.append(_stored_or_measured(instance, solver, options))
+            own.append(_stored_or_measured(instance, solver, options, cpu_limit))
+            if options.equal_time:
+                cpu_limit = runs[solvers[0]][-1].cpu_seconds
         cells = " | ".join(_cell(own[-1]) for own in runs.values())
         print(f"| {instance.name} | {instance.best_known:g} | {cells} |", flush=True)
     return runs
@@ -143,6 +154,7 @@ def run_options(description: str | None, limit: float) -> argparse.ArgumentParse
     parser.add_argument("--limit", type=float, default=limit, help="seconds for each run")
     parser.add_argument("--shuffle", type=int, default=0, help="a seed for shuffling rows and columns")
     parser.add_argument("--seed", type=int, default=0, help="the seed of our methods")
+    parser.add_argument("--equal-time", action="store_true", help="give our methods the first solver's CPU seconds")
     parser.add_argument("--keep", type=Path, help="a folder of results; runs found there are not repeated")
     return parser
 

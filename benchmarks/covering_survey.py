@@ -37,7 +37,7 @@ GAPS_E_TO_H = {
     "morphing": 0.11,
     "cft": 0.0,
 }
-NODES = {"beasley": 3649, "beasley-jornsten": 2158, "balas-carrera": 746}
+NODES: dict[str, float] = {"beasley": 3649, "beasley-jornsten": 2158, "balas-carrera": 746}
 ONLY_G_AND_H = "primal-dual"
 """The survey has no figures of this method for E and F."""
 

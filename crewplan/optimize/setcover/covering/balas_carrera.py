@@ -7,16 +7,12 @@ import numpy as np
 from crewplan.common.jit import jit
 from crewplan.optimize.columns import Flags, Floats, Ints
 from crewplan.optimize.setcover.covering.ascent import dual_ascent
-from crewplan.optimize.setcover.covering.branching import (
-    depth_first,
-    price_out,
-    with_and_without,
-)
+from crewplan.optimize.setcover.covering.branching import depth_first, price_out, with_and_without
 from crewplan.optimize.setcover.covering.greedy import offer_completed
 from crewplan.optimize.setcover.covering.lagrangian import Iterate, subgradient_loop
 from crewplan.optimize.setcover.covering.matrix import Matrix, Remainder, cover_counts
 from crewplan.optimize.setcover.covering.reduction_tests import settled, without_entries
-from crewplan.optimize.setcover.covering.subgradient import relax, step
+from crewplan.optimize.setcover.covering.subgradient import relax, step, subgradient_of
 from crewplan.optimize.setcover.incumbent import Incumbent
 
 STAGES, STEPS_PER_STAGE = 5, 6
@@ -46,7 +42,7 @@ def _iterate(best: Incumbent, rest: Remainder) -> Iterate:
     offer_completed(best, rest, reduced, tight)
     offer_completed(best, rest, reduced, solution & tight, by_price_alone)
     offer_completed(best, rest, matrix.costs, solution & tight)
-    return Iterate(bound, feasible, 1.0 - cover_counts(matrix, solution))
+    return Iterate(bound, feasible, subgradient_of(matrix, solution))
 
 
 def children(best: Incumbent, rest: Remainder) -> list[Remainder]:

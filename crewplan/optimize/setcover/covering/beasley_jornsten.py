@@ -8,17 +8,13 @@ from crewplan.common.jit import jit
 from crewplan.optimize.columns import Floats
 from crewplan.optimize.glop import Relaxation, solve_matrix
 from crewplan.optimize.setcover.covering.beasley import reduced_root
-from crewplan.optimize.setcover.covering.branching import (
-    depth_first,
-    price_out,
-    with_and_without,
-)
+from crewplan.optimize.setcover.covering.branching import depth_first, price_out, with_and_without
 from crewplan.optimize.setcover.covering.cuts import Constraints, covering_rows, exclusion_constraints, gomory_cuts
 from crewplan.optimize.setcover.covering.greedy import offer_completed
 from crewplan.optimize.setcover.covering.lagrangian import lagrangian
-from crewplan.optimize.setcover.covering.matrix import Matrix, Remainder, cover_counts
+from crewplan.optimize.setcover.covering.matrix import Matrix, Remainder
 from crewplan.optimize.setcover.covering.reduction_tests import settled
-from crewplan.optimize.setcover.covering.subgradient import move, relax
+from crewplan.optimize.setcover.covering.subgradient import move, relax, subgradient_of
 from crewplan.optimize.setcover.incumbent import Incumbent
 
 MOST_CUTS = 30
@@ -40,6 +36,7 @@ def beasley_jornsten(best: Incumbent) -> None:
 
 
 def branch_and_cut(best: Incumbent, root: Remainder) -> None:
+    """`best` must have a cover already."""
     rows, cuts = root.matrix.row_count, exclusion_constraints(best, root)
     if first := _relaxation(best, root, cuts):
         cuts = cuts.joined(gomory_cuts(covering_rows(root.matrix).joined(cuts), first.primal, MOST_CUTS))
@@ -56,7 +53,8 @@ def branch_and_cut(best: Incumbent, root: Remainder) -> None:
 
 def _relaxation(best: Incumbent, root: Remainder, cuts: Constraints) -> Relaxation | None:
     entries, sides = covering_rows(root.matrix).joined(cuts)
-    return solve_matrix(1.0 * entries, root.matrix.costs, 1.0 * sides, np.full(len(sides), np.inf), best.deadline)
+    lower, upper = sides.astype(np.float64), np.full(len(sides), np.inf)
+    return solve_matrix(1.0 * entries, root.matrix.costs, lower, upper, best.deadline)
 
 
 @dataclass(frozen=True)
@@ -80,7 +78,7 @@ class _Tree:
         limit, target = best.cutoff - rest.fixed_cost, best.cost - rest.fixed_cost
         costs, duals = rest.matrix.costs.copy(), np.append(rest.duals, cut_duals)
         bound, duals, reduced = _ascend(rest.matrix._replace(costs=costs), cuts, sides, duals, limit, target)
-        if len(taken) == 0 and len(places) == len(self.primal):
+        if len(rest.ids) == len(self.root.ids):  # Only the root's bound holds for all covers.
             best.prove(rest.fixed_cost + bound)
         if bound > limit:
             return []
@@ -99,7 +97,7 @@ def branching_column(rest: Remainder, reduced: Floats, primal: Floats) -> int:
 
     If that solution leaves the row open, it is the row's column of least Lagrangian cost.
     """
-    subgradient = 1 - cover_counts(rest.matrix, reduced <= 0)
+    subgradient = subgradient_of(rest.matrix, reduced <= 0)
     members = rest.matrix.columns_of(int(np.argmax(np.abs(subgradient * rest.duals))))
     merit = np.where(reduced[members] <= 0, primal[members], -np.inf)
     return int(members[np.lexsort((reduced[members], -merit))[0]])

@@ -11,7 +11,7 @@ from crewplan.optimize.columns import Flags, Floats
 from crewplan.optimize.setcover.covering.greedy import drop_redundant, extend, offer_completed
 from crewplan.optimize.setcover.covering.matrix import Matrix, Remainder, cover_counts
 from crewplan.optimize.setcover.covering.reduction_tests import lagrangian_penalties, settled
-from crewplan.optimize.setcover.covering.subgradient import move, relaxed
+from crewplan.optimize.setcover.covering.subgradient import move, relaxed, subgradient_of
 from crewplan.optimize.setcover.covering.tree import Ascent, TreeSearch
 from crewplan.optimize.setcover.incumbent import Incumbent
 
@@ -21,6 +21,7 @@ PATIENCE = 60
 OVERSHOOT = 1.05
 REMOVAL_ASCENT = Ascent(factor=1.0, stage=2, memory=0.7, overshoot=1.0)
 REMOVAL_WORK = 200_000
+"""Non-zeros that the tree may visit to remove redundant columns. The first steps leave too many to try all ways."""
 
 
 class Iterate(NamedTuple):
@@ -71,13 +72,13 @@ def _lagrangian_iterate(
 ) -> Iterate:
     bound, reduced = relaxed(rest.matrix, rest.duals)
     repair(best, rest, reduced <= 0)
-    return Iterate(bound, rest.duals.copy(), 1.0 - cover_counts(rest.matrix, reduced <= 0))
+    return Iterate(bound, rest.duals.copy(), subgradient_of(rest.matrix, reduced <= 0))
 
 
 def _surrogate_iterate(best: Incumbent, rest: Remainder) -> Iterate:
     matrix = rest.matrix
     chosen, critical, share, ratio = continuous_knapsack(matrix, rest.duals)
-    subgradient = 1.0 - cover_counts(matrix, chosen)
+    subgradient = subgradient_of(matrix, chosen)
     subgradient[matrix.rows_of(critical)] -= share
     _add_cheapest(best, rest, chosen)
     # Scaling leaves the knapsack as it is, and at this scale its value is the Lagrangian bound, which allows fixing.

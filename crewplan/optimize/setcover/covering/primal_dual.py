@@ -29,6 +29,7 @@ def primal_dual(best: Incumbent) -> None:
         if not best.done:
             enclose(core, primal, FIRST_FACTOR * 0.9**stage)
     for dive in range(DIVES):
+        assert best.chosen is not None
         share = rng.uniform(0.2, 0.7) * (dive >= FRESH_DIVES)
         kept = np.isin(core.ids, best.chosen) & (rng.random(len(primal)) < share)
         _dive(best, core, primal, kept, cost_weight=dive % 4, noise=NOISE * rng.random())

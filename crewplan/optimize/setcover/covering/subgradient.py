@@ -3,8 +3,8 @@
 import numpy as np
 
 from crewplan.common.jit import jit
-from crewplan.optimize.columns import Floats
-from crewplan.optimize.setcover.covering.matrix import Matrix
+from crewplan.optimize.columns import Flags, Floats
+from crewplan.optimize.setcover.covering.matrix import Matrix, cover_counts
 
 
 @jit
@@ -26,6 +26,10 @@ def relax(matrix: Matrix, duals: Floats, reduced: Floats) -> float:
 def relaxed(matrix: Matrix, duals: Floats) -> tuple[float, Floats]:
     reduced = np.empty(len(matrix.costs))
     return relax(matrix, duals, reduced), reduced
+
+
+def subgradient_of(matrix: Matrix, solution: Flags) -> Floats:
+    return (1 - cover_counts(matrix, solution)).astype(np.float64)
 
 
 @jit

@@ -14,6 +14,7 @@ PLAIN_SWEEPS = 100
 CORE_PER_ROW = 6
 TRIALS, SWEEPS_PER_TRIAL = 4, 1000
 FIRST_SPREAD, LAST_SPREAD = 0.1, 0.8
+"""How far a row's two multipliers lie apart; see `_sweep`. The slower that grows, the better the cover."""
 NOISE = 0.01
 """Each trial raises the costs at random by up to this share, since a tie between two columns would never be broken."""
 
