@@ -45,7 +45,7 @@ class Scenario:
                 label = "Changed outside the workbench" if self.history.steps else "Opened"
                 travel = None
                 with suppress(InputError):
-                    travel = self.setup.travel()
+                    travel = self.setup.travel(even_blank=True)
                 self.add(content, label, None, travel, written=mark)
             self._stamp, self.on_disk = stamp, mark
 

@@ -149,9 +149,9 @@ class Setup:
         file = self.folder.inside(TRAVEL_FILE)
         return given_rows(file) if file.exists() else []
 
-    def travel(self) -> bytes | None:
-        """None while it gives no time, so that a plan does not come to need an empty table."""
-        return self._content(TRAVEL_FILE) if self.travel_rows() else None
+    def travel(self, even_blank: bool = False) -> bytes | None:
+        """A new plan should not come to need a table that gives no time, but one from `build` may."""
+        return (self._content(TRAVEL_FILE) or None) if even_blank or self.travel_rows() else None
 
     def write_travel(self, rows: list[Json], keeping_the_old: bool = False) -> None:
         with self.folder.scratch() as scratch:

@@ -73,6 +73,11 @@ def test_a_plan_that_the_command_line_saves_there_is_a_step_that_can_be_undone(b
     assert locked() == [first]
 
 
+def test_a_plan_that_was_built_with_a_blank_travel_table_can_be_edited(bench, folder):
+    crewplan.build(DEMO, routes=["5"], travel=folder / "travel.csv", threads=1).save(folder / "Weekday")
+    assert bench.edit("lock", duties=["D001"])["last"] == "Locked D001"
+
+
 def test_edits_outlast_a_server_that_died_before_it_wrote_the_plan(folder, monkeypatch):
     plan = weekday(folder)
     first, second, *_ = plan.by_id

@@ -147,6 +147,8 @@ def roster(bench: Bench, asked: Rostering) -> Json:
     def prepare(folder: Path, _: ExitStack) -> Prepared:
         options = _as_set_up(bench, asked.name, "", folder)[0]
         del options["date"]
+        if any(bench.scenarios[name].readable().record.source.own_travel_times for name in asked.scenarios):
+            options["travel"] = _travel_file(bench.setup.travel(even_blank=True), folder)
         if asked.start and asked.start not in bench.rosters():
             raise InputError(f'there is no roster "{asked.start}"')
         options |= asked.model_dump(include={"week_of", "rotating", "time_limit", "change_price"}) | {

@@ -36,7 +36,7 @@ export function listenToPointer(session, board, carry, { tip, zones }, signal) {
       requestAnimationFrame(scrollAtEdges);
     }
     if (!grip?.isDragging || !carry.isActive) return void (grip?.isDragging && release(event));
-    tip.style.left = `${Math.min(event.clientX + 18, innerWidth - 380)}px`;
+    tip.style.left = `${Math.min(event.clientX + 18, board.duties.box.getBoundingClientRect().right - 370)}px`;
     tip.style.top = `${Math.min(event.clientY + 22, innerHeight - 150)}px`;
     tip.hidden = zones.hidden = false;
     carry.aim(targetAt(event));
