@@ -52,3 +52,13 @@ def test_an_edit_needs_only_the_duties_that_changed_and_keeps_the_marks(page):
     update(page, with_work_set_aside(merged), [])
     assert page.locator("#duties [role=option] .name").all_inner_texts() == ["No driver", "D1"]
     assert page.locator("#blocks .undriven").count() == 1
+
+
+def test_a_long_chart_lays_out_few_rows_and_each_in_its_place(page):
+    update(page, record_of({f"D{number}": [f"trip 60 120 B{number} T{number}"] for number in range(400)}), None)
+    page.evaluate("charts[0].select(['D20']); charts[0].goTo('D350')")
+    assert page.locator("#duties [role=option]:visible").count() < 50
+    assert page.locator("#duties [role=option]", has_text="D350").evaluate("(row) => row.offsetTop") == 351 * 24
+    assert page.evaluate("duties.scrollHeight") == 401 * 24
+    chart, chosen = (page.locator(each).bounding_box() for each in ("#duties", "#duties [aria-selected=true]"))
+    assert 0 < chosen["y"] - chart["y"] < 30
