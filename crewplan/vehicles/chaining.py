@@ -83,7 +83,9 @@ def _best_successors(space: TimeSpace, links: Links, arcs: Arcs, bus_price: int,
     extra, buses = _kept_arcs(space, kept, arcs, most) if kept else (Arcs(*np.empty((3, 0), np.int64)), [(most, 0)])
     fleet = Arcs(*np.array([(space.dusk, space.dawn, max(price, bus_price * (not kept))) for _, price in buses]).T)
     tail, head, cost = map(np.concatenate, zip(arcs, extra, fleet, strict=True))
-    capacity = np.append(np.full(len(cost) - len(buses), count), [number for number, _ in buses])
+    # Capacities as tight as they can be halve the solver's time.
+    capacity = np.where((tail < count) | (head // count == 1), 1, most)
+    capacity[-len(buses) :] = [number for number, _ in buses]
     # Tight connections only break ties: all of them together weigh less than the least difference in cost.
     cost = cost // max(np.gcd.reduce(cost), 1) * (count if links.is_tight.any() else 1)
     cost[: len(links.is_tight)] += links.is_tight

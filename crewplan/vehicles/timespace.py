@@ -95,18 +95,21 @@ class TimeSpace:
         problem, count, every = self.problem, self.count, np.arange(self.count)
         arrival, departure = 2 * count, 3 * count
         recovery = problem.recovery
+        # Pull-outs with no return between them share a node: a long line of free arcs slows the solver tenfold.
+        moments = np.unique([0, *self.back_for, count])
+        leaves_at = moments[np.searchsorted(moments, np.argsort(self.pull_outs), "right") - 1]
         link_costs = self.link_costs(links.arrival, links.departure) - recovery[links.arrival]
         parts = [
             (arrival + links.arrival, departure + links.departure, link_costs),
             (every, self.dawn + self.back_for, self.empty_costs(problem.pull_in)),
-            (self.dawn + np.argsort(self.pull_outs), count + every, self.empty_costs(problem.pull_out)),
+            (self.dawn + leaves_at, count + every, self.empty_costs(problem.pull_out)),
             (self.open, arrival + self.open, recovery[self.open]),
             (departure + self.open, count + self.open, np.zeros_like(self.open)),
         ]
         for lines, times, offset in (
             (self.arrivals, self.ready, arrival),
             (self.departures, problem.trips.start, departure),
-            ([np.arange(count + 1)], np.zeros(count + 1, np.int64), self.dawn),
+            ([moments], np.zeros(count + 1, np.int64), self.dawn),
         ):
             for stride in strides if lines else ():
                 earlier = np.concatenate([line[:-stride] for line in lines])
