@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 from crewplan.common.deadline import Deadline
 from crewplan.optimize.columns import Columns
-from crewplan.optimize.setcover.covering import balas_carrera, lagrangian, morphing, primal_dual, wedelin
+from crewplan.optimize.setcover.covering import balas_carrera, greedy, lagrangian, morphing, primal_dual, wedelin
 from crewplan.optimize.setcover.covering.matrix import Matrix, Remainder, cover_counts
 from crewplan.optimize.setcover.incumbent import Incumbent
 from tests.optimize.oracle import random_columns
@@ -96,3 +96,12 @@ def test_a_column_morphs_into_one_that_covers_more_for_its_cost():
     partial = morphing.Partial(chosen, cover_counts(matrix, chosen), np.array([0, 1, 2, 0]))
     morphing.morph(matrix, morphs, partial)
     assert [part.tolist() for part in partial] == [[False, True, False, False], [1, 1, 1, 0], [0, 0, 1, 0]]
+
+
+def test_a_choice_too_large_to_rank_still_ends_as_a_minimal_cover():
+    columns = random_columns(1, 30, greedy.MOST_RANKED + 500, 0.1)
+    matrix, chosen = Matrix.of(columns), np.ones(len(columns), bool)
+    cost = greedy.drop_redundant(matrix, chosen, cover_counts(matrix, chosen))
+    counts = cover_counts(matrix, chosen)
+    assert (cost, counts.min()) == (columns.costs[chosen].sum(), 1)
+    assert all(counts[columns[column]].min() == 1 for column in np.flatnonzero(chosen))

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from crewplan.common.jit import inlined, jit
+from crewplan.common.jit import inlined, jit, lean
 from crewplan.optimize.columns import Flags, Floats, Ints
 from crewplan.optimize.setcover.covering.matrix import Matrix, Remainder, cover_counts
 from crewplan.optimize.setcover.incumbent import Incumbent
+
+MOST_RANKED = 10_000
+"""Finding the dearest redundant column again and again is quadratic, so chosen columns past so many go as they come."""
 
 
 def greedy(best: Incumbent) -> None:
@@ -67,22 +70,19 @@ def extend(matrix: Matrix, chosen: Flags, counts: Ints, prices: Floats, row_orde
 @jit
 def drop_redundant(matrix: Matrix, chosen: Flags, counts: Ints) -> float:
     """Drop columns whose rows are all covered twice, dearest first. Returns the cost of the rest."""
-    costs, starts, rows = matrix.costs, matrix.column_starts, matrix.rows
+    costs = matrix.costs
     spare = np.empty(len(chosen), np.int64)
     count, cost = 0, 0.0
     for column in range(len(chosen)):
-        if chosen[column]:
+        if chosen[column] and count >= MOST_RANKED and not _needed(matrix, counts, column):
+            _drop(matrix, chosen, counts, column)
+        elif chosen[column]:
             spare[count] = column
             count += 1
     while count:
         left, dearest = 0, 0
         for column in spare[:count]:
-            needed = False
-            for at in range(starts[column], starts[column + 1]):
-                if counts[rows[at]] == 1:
-                    needed = True
-                    break
-            if needed:
+            if _needed(matrix, counts, column):
                 cost += costs[column]
             elif chosen[column]:
                 spare[left] = column
@@ -91,13 +91,25 @@ def drop_redundant(matrix: Matrix, chosen: Flags, counts: Ints) -> float:
                 left += 1
         if not left:
             break
-        column = spare[dearest]
-        chosen[column] = False
-        for at in range(starts[column], starts[column + 1]):
-            counts[rows[at]] -= 1
+        _drop(matrix, chosen, counts, spare[dearest])
         count = left - 1
         spare[dearest] = spare[count]
     return cost
+
+
+@lean
+def _needed(matrix: Matrix, counts: Ints, column: int) -> bool:
+    for at in range(matrix.column_starts[column], matrix.column_starts[column + 1]):
+        if counts[matrix.rows[at]] == 1:
+            return True
+    return False
+
+
+@lean
+def _drop(matrix: Matrix, chosen: Flags, counts: Ints, column: int) -> None:
+    chosen[column] = False
+    for at in range(matrix.column_starts[column], matrix.column_starts[column + 1]):
+        counts[matrix.rows[at]] -= 1
 
 
 def offer_completed(
