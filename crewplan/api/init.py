@@ -109,8 +109,6 @@ def init(
             f"About {advice.unworkable_minutes / 60:.1f} hours of driving may fit no legal duty, wherever drivers are "
             "relieved. It may lie too far from the depot: give every garage with --depot.",
         )
-    if given.rules.vehicles.blocks == "published" and not any(day.trips["block_id"]):
-        lines.append(JOINT_BLOCKS)
     # A terminal that stands in for the garage stays a relief point when the real garage is put in.
     reliefs = dict.fromkeys((*advice.depots * advice.depot_is_guess, *advice.relief_places))
     lines.insert(0, relief_line(given.rules.reliefs.places or list(reliefs)))
@@ -125,6 +123,8 @@ def _advised(day: ServiceDay, given: Given) -> tuple[list[Line], Advice]:
     @cache
     def trying(min_piece: float) -> tuple[list[Line], Advice]:
         lines = starting_lines(given.rules, min_piece)
+        if given.rules.vehicles.blocks == "published" and not any(day.trips["block_id"]):
+            lines.append(JOINT_BLOCKS)
         return lines, advise(day, with_lines(given.rules, lines).on(day.date), given.depots)
 
     def costs_nothing(min_piece: float) -> bool:

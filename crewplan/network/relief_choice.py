@@ -73,7 +73,19 @@ class ReliefChooser:
             affected = (i for i, own in enumerate(calls) if place in own)
             if all(self.cutting(self._blocks[i], chosen - {place}).penalty <= best[i] for i in affected):
                 chosen.remove(place)
-        return [*frequent, *(place for place, _ in uses.most_common() if place in chosen)]
+        needed = [place for place, _ in uses.most_common() if place in chosen]
+        remote = self._remote_ends() if self._rules.vehicles.blocks == "joint" else []
+        return list(dict.fromkeys([*frequent, *needed, *remote]))
+
+    def _remote_ends(self) -> list[int]:
+        """Where a trip and its run from or to the depot exceed a stretch. Joint blocks may put one after any trip."""
+        linking, stretch = self._layout.linking, self._layout.cutter.stamina.stretch
+        rows = np.array([trip for block in self._blocks for trip in block.trips])
+        pools = np.array([block.pool for block in self._blocks for _ in block.trips])
+        room = stretch - (linking.trips.end - linking.trips.start)[rows]
+        starts = linking.trips.origin[rows][linking.pull_out(rows, pools) > room]
+        ends = linking.trips.destination[rows][linking.pull_in(rows, pools) > room]
+        return sorted({*starts.tolist(), *ends.tolist()} - self._depots)
 
     def cutting(self, block: Block, places: set[int]) -> Cutting:
         """The block in as few pieces as possible, if drivers change at these places and the depots only."""

@@ -83,3 +83,9 @@ def test_the_least_piece_gives_way_where_it_would_be_a_breach(tmp_path):
 def test_blocks_are_chosen_with_the_duties_where_the_feed_has_none(tmp_path, block, blocks):
     feed = TinyFeed().trip("1", "A 07:00, B 07:30", block=block).trip("2", "B 07:40, A 08:10")
     assert init(feed.write(tmp_path / "feed.zip")).rules.vehicles.blocks == blocks
+
+
+def test_a_terminus_too_far_for_a_trip_and_its_pull_in_is_a_relief_point_for_joint_blocks(tmp_path):
+    feed = TinyFeed().stop("A").stop("Y", 60).stop("Z", 120).trip("1", "A 06:00, Y 07:00").trip("2", "Y 07:10, Z 09:10")
+    feed.trip("3", "Z 09:50, Y 10:50").trip("4", "Y 11:00, A 12:00")
+    assert "Stop Z" in init(feed.write(tmp_path / "feed.zip"), depots=["A"]).rules.reliefs.places
