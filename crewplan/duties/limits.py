@@ -50,10 +50,10 @@ def compile_limits(rules: Rules, *, one_sixth: bool = False) -> Record:
 def weighted(limits: Record, weight: float, offset: float) -> Record:
     """A copy under which a duty is worth `offset + weight * cost`."""
     copy = np.array([limits], LIMITS)[0]
-    copy.weight, copy.offset = weight, offset
-    if weight == 0 and limits.max_work >= NO_LIMIT and limits.rest_total_count == limits.min_work == 0:
+    copy["weight"], copy["offset"] = weight, offset
+    if weight == 0 and limits["max_work"] >= NO_LIMIT and limits["rest_total_count"] == limits["min_work"] == 0:
         # Unpaid time then decides nothing, and would only keep labels apart.
-        copy.unpaid_break, copy.looks_back, copy.unpaid_margin = NO_LIMIT, False, 0
+        copy["unpaid_break"], copy["looks_back"], copy["unpaid_margin"] = NO_LIMIT, False, 0
     return copy
 
 

@@ -220,4 +220,4 @@ def longest_spread(variant: Variant) -> int:
     tasks = variant.tasks
     first = (tasks["takeover"] - np.where(tasks["lead"] < NO_LIMIT, tasks["lead"], 0)).min()
     last = (tasks["end"] + np.where(tasks["tail"] < NO_LIMIT, tasks["tail"], 0)).max()
-    return max(int(min(variant.limits.max_spread, last - first)), 60)
+    return max(int(min(variant.limits["max_spread"], last - first)), 60)

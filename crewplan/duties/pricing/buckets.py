@@ -45,12 +45,13 @@ def draw_grid(limits: Record, spread: int, random: np.random.Generator, params: 
 
 def _price_unsure_pay(grid: Record, limits: Record, random: np.random.Generator) -> None:
     """What a second more costs depends on how the duty ends, so each round guesses."""
-    rate = limits.weight * limits.per_paid
-    unsure = (limits.guarantee > 0) + limits.overtime_extra * (limits.overtime_after < grid.spread)
+    # Outside compiled code, a record's field is read much faster by name than as an attribute.
+    rate = limits["weight"] * limits["per_paid"]
+    unsure = (limits["guarantee"] > 0) + limits["overtime_extra"] * (limits["overtime_after"] < grid["spread"])
     if unsure:
         grid["work_price"] += rate * unsure * random.random()
-    if limits.premium_after < grid.spread:
-        grid["age_price"] += rate * limits.premium_rate * max(random.uniform(-1, 1), 0)
+    if limits["premium_after"] < grid["spread"]:
+        grid["age_price"] += rate * limits["premium_rate"] * max(random.uniform(-1, 1), 0)
 
 
 @lru_cache(maxsize=64)

@@ -62,8 +62,8 @@ def price(
     Duties open in `range(*openings)`, and `bonuses` are by task. The thread's next call reuses the labels.
     """
     lists = 1
-    if limits.min_piece:
-        lists += min(int(limits.min_piece / ((tasks["end"] - tasks["start"]).mean() + 1)) + 2, params.young_lists)
+    if limits["min_piece"]:
+        lists += min(int(limits["min_piece"] / ((tasks["end"] - tasks["start"]).mean() + 1)) + 2, params.young_lists)
     memory = _memory_for(len(tasks), lists * params.labels_per_task, grid)
     effort = Effort(*(getattr(params, name) for name in Effort._fields))
     return memory.labels, *_search(tasks, lines, limits, grid, duals, *bonuses, *openings, effort, seed, memory)
@@ -71,7 +71,7 @@ def price(
 
 def _memory_for(task_count: int, most_labels: int, grid: Record) -> Memory:
     """Room for the worst case, reused between rounds: touching fresh pages costs as much as the search."""
-    labels, waiting = task_count * most_labels + 1, task_count * grid.ages * grid.per_stretch
+    labels, waiting = task_count * most_labels + 1, task_count * grid["ages"] * grid["per_stretch"]
     return Memory(_room("labels", labels, LABEL), _room("entries", labels, ENTRY), _room("waiting", waiting, WAITING))
 
 
