@@ -52,7 +52,7 @@ class Allotting:
             # A trip is an arc from the node that takes its bus to the node that sends it on.
             tail = np.concatenate([arcs.tail, len(rows) + own, [space.dusk]])
             head = np.concatenate([arcs.head, own, [space.dawn]])
-            flows.append(_ones(head, space.dusk + 1) - _ones(tail, space.dusk + 1))
+            flows.append(_ones(head, space.node_count) - _ones(tail, space.node_count))
             costs = np.concatenate([arcs.cost / 60, np.zeros(len(rows)), [POOL_ORDER * pool]])
             trips = np.concatenate([np.full(len(arcs.tail), -1), rows, [-1]])
             columns.append((costs, trips, np.full(len(tail), pool), np.arange(len(tail)) == len(tail) - 1))

@@ -12,7 +12,9 @@ from crewplan.vehicles.trips import Chain, Ints, chains_of
 
 TRIP_PLACE_PAIRS = 6_000_000
 """Beyond this many, each place is linked to its nearest only, so that time and memory stop growing."""
-SECONDS_PER_LINK, SECONDS_PER_TRIP = 1.2e-5, 5e-4
+PRICED_LINKS = 400_000
+"""The count comes from all links, but the least cost from about so many short ones and those that the count needs."""
+SECONDS_PER_LINK, SECONDS_PER_TRIP = 2e-6, 5e-4
 """A cautious guess at the solver's pace. Once started, it cannot be stopped."""
 STRIDES = (1, 4, 16, 64, 256)
 LINKS_PER_BUS = 3.5
@@ -56,26 +58,30 @@ def chain_trips(
         # The quick method's own links bring the few long empty runs that save a bus.
         quick = _quick_successors(problem)
         joined = np.flatnonzero(quick >= 0)
-        is_tight = np.append(links.is_tight, np.zeros(len(joined), bool))
-        links = Links(np.append(links.arrival, joined), np.append(links.departure, quick[joined]), is_tight)
+        links = links.joined(Links(joined, quick[joined], np.zeros(len(joined), bool)))
     arcs = space.arcs(links, STRIDES)
-    fewest = _fewest_buses(space, arcs)
+    fewest, flows = _fewest_buses(space, arcs)
+    if len(flows) > 2 * PRICED_LINKS:
+        needed = np.flatnonzero(flows[: len(links.arrival)])
+        nearest = min(neighbours, len(space.departures)) * PRICED_LINKS // len(flows)
+        links = space.links(max(nearest, 1)).joined(Links(*(part[needed] for part in links)))
+        arcs = space.arcs(links, STRIDES)
     if bus_price is None and kept is None:
         most = fewest
     most = count if most is None else max(most, fewest)
     return Chained(chains_of(_best_successors(space, links, arcs, bus_price or 0, most, kept)), method, fewest)
 
 
-def _fewest_buses(space: TimeSpace, arcs: Arcs) -> int:
-    """Each bus that flows from one trip to another is one saved."""
-    count, source, sink = space.count, space.dusk + 1, space.dusk + 2
+def _fewest_buses(space: TimeSpace, arcs: Arcs) -> tuple[int, Ints]:
+    """Also the buses on each arc. Each that flows from one trip to another is one saved."""
+    count, source, sink = space.count, space.node_count, space.node_count + 1
     flow = SimpleMaxFlow()
-    flow.add_arcs_with_capacity(arcs.tail, arcs.head, np.full(len(arcs.tail), count))
+    added = flow.add_arcs_with_capacity(arcs.tail, arcs.head, np.full(len(arcs.tail), count))
     flow.add_arcs_with_capacity(np.full(count, source), np.arange(count), np.ones(count, np.int64))
     flow.add_arcs_with_capacity(count + np.arange(count), np.full(count, sink), np.ones(count, np.int64))
     if (status := flow.solve(source, sink)) != flow.OPTIMAL:
         raise RuntimeError(f"block building failed: {status}")
-    return count - flow.optimal_flow()
+    return count - flow.optimal_flow(), flow.flows(added)
 
 
 def _best_successors(space: TimeSpace, links: Links, arcs: Arcs, bus_price: int, most: int, kept: Kept | None) -> Ints:

@@ -5,6 +5,7 @@ pull-outs. A bus waits by moving along a line. A link takes it from an arrival t
 at some place; of several arrivals that first reach the same departure, only the last needs the link.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,6 +42,9 @@ class Links(NamedTuple):
     departure: Ints
     is_tight: Flags
 
+    def joined(self, other: "Links") -> "Links":
+        return Links(*map(np.concatenate, zip(self, other, strict=True)))
+
 
 class Arcs(NamedTuple):
     tail: Ints
@@ -54,7 +58,7 @@ class TimeSpace:
     def __init__(self, problem: Chaining) -> None:
         self.problem, trips = problem, problem.trips
         self.count = count = len(trips)
-        self.dawn, self.dusk = 4 * count, 5 * count
+        self.dawn, self.dusk, self.node_count = 4 * count, 5 * count, 7 * count + 2
         self.open = np.flatnonzero(~problem.apart)
         self.ready = trips.end + problem.recovery
         self.arrivals = _lines(self.open, trips.destination, self.ready)
@@ -95,27 +99,48 @@ class TimeSpace:
         problem, count, every = self.problem, self.count, np.arange(self.count)
         arrival, departure = 2 * count, 3 * count
         recovery = problem.recovery
-        # Pull-outs with no return between them share a node: a long line of free arcs slows the solver tenfold.
-        moments = np.unique([0, *self.back_for, count])
-        leaves_at = moments[np.searchsorted(moments, np.argsort(self.pull_outs), "right") - 1]
+        returning, leaving, standing = self._depot(skipping=len(strides) > 1)
         link_costs = self.link_costs(links.arrival, links.departure) - recovery[links.arrival]
         parts = [
             (arrival + links.arrival, departure + links.departure, link_costs),
-            (every, self.dawn + self.back_for, self.empty_costs(problem.pull_in)),
-            (self.dawn + leaves_at, count + every, self.empty_costs(problem.pull_out)),
+            (every, returning, self.empty_costs(problem.pull_in)),
+            (leaving, count + every, self.empty_costs(problem.pull_out)),
             (self.open, arrival + self.open, recovery[self.open]),
             (departure + self.open, count + self.open, np.zeros_like(self.open)),
+            standing,
         ]
         for lines, times, offset in (
             (self.arrivals, self.ready, arrival),
             (self.departures, problem.trips.start, departure),
-            ([moments], np.zeros(count + 1, np.int64), self.dawn),
         ):
             for stride in strides if lines else ():
                 earlier = np.concatenate([line[:-stride] for line in lines])
                 later = np.concatenate([line[stride:] for line in lines])
                 parts.append((offset + earlier, offset + later, times[later] - times[earlier]))
         return Arcs(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _depot(self, skipping: bool) -> tuple[Ints, Ints, Arcs]:
+        """Each trip's node for its pull-in and for its pull-out, and the free arcs that join those in time.
+
+        One long line of such arcs slows the flow solver tenfold. With `skipping` only every so many moments are on
+        the line, and a bus goes straight to a moment before the next of those.
+        """
+        moments = np.unique([0, *self.back_for, self.count])
+        stride, last = math.isqrt(len(moments)) if skipping else 1, len(moments) - 1
+        on_line = np.unique(np.append(moments[::stride], self.count))
+        back, out = self.dusk + 1, self.dusk + self.count + 2
+        every = np.arange(last)
+        earlier, later = np.repeat(every, stride), (every[:, None] + np.arange(stride)).ravel()
+        near = (later // stride == earlier // stride) & (later < last)
+        parts = (
+            (self.dawn + on_line[:-1], self.dawn + on_line[1:]),
+            (back + np.arange(last + 1), self.dawn + on_line[np.searchsorted(on_line, moments)]),
+            (self.dawn + on_line[every // stride], out + every),
+            (back + earlier[near], out + later[near]),
+        )
+        tail, head = map(np.concatenate, zip(*parts, strict=True))
+        leaving = np.searchsorted(moments, np.argsort(self.pull_outs), "right") - 1
+        return back + np.searchsorted(moments, self.back_for), out + leaving, Arcs(tail, head, np.zeros_like(tail))
 
     def empty_costs(self, running: Ints) -> Ints:
         return np.rint(self.problem.empty_weight * running).astype(np.int64)
