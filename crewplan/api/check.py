@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 from crewplan import __version__
 from crewplan.api.plan import Plan
 from crewplan.api.verdict import Verdict
+from crewplan.common.counting import counted
 from crewplan.common.errors import InputError
 from crewplan.common.notices import Assumption, Notices
 from crewplan.common.output import finish_saving
-from crewplan.export.wording import counted
 from crewplan.ingest import ServiceDay, parse_date, read_feed
 from crewplan.plan.check import under_rules
 from crewplan.plan.events import places_of

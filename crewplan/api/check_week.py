@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from crewplan.api.verdict import Verdict
+from crewplan.common.counting import counted
 from crewplan.export.roster import overview
 from crewplan.export.roster.view import RosterView
-from crewplan.export.wording import counted
 from crewplan.ingest import service_day
 from crewplan.plan.check import Fault, under_rules
 from crewplan.plan.sources import choice_of, require_sources

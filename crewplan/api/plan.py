@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from crewplan.common.counting import counted
 from crewplan.common.errors import InputError
 from crewplan.common.output import finish_saving, replacing
 from crewplan.export import overview
@@ -15,7 +16,6 @@ from crewplan.export.files import write_plan
 from crewplan.export.page import render
 from crewplan.export.tables import duty_table, event_table
 from crewplan.export.view import PlanView
-from crewplan.export.wording import counted
 from crewplan.plan.check import Fault, itemised
 from crewplan.plan.feed_copy import write_feed_copy
 from crewplan.plan.files import read_record

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from crewplan.api.plan import Plan
+from crewplan.common.counting import counted
 from crewplan.common.notices import Notices
 from crewplan.common.output import finish_saving, replacing
 from crewplan.export.page import render
 from crewplan.export.roster import overview, tables
 from crewplan.export.roster.files import write_roster
 from crewplan.export.roster.view import RosterView
-from crewplan.export.wording import counted
 from crewplan.ingest.values import TravelTable
 from crewplan.roster.award import awarded
 from crewplan.roster.bids import read_bids

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from crewplan.api.plan import Plan
+from crewplan.common.counting import counted
 from crewplan.common.notices import Assumption, Notice
-from crewplan.export.wording import counted
 from crewplan.plan.check import Fault
 
 SHOWN_PER_RULE = 10

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from crewplan.batch.job import Job, Status
 from crewplan.batch.store import Receipt
-from crewplan.export.wording import counted
+from crewplan.common.counting import counted
 
 BREACHES_NAMED = 3
 STARVED = (

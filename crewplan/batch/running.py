@@ -18,8 +18,8 @@ from crewplan.batch.pipeline_file import Pipeline
 from crewplan.batch.steps import Due, Finding, Split, Steps
 from crewplan.batch.store import Store
 from crewplan.batch.summary import write_summary
+from crewplan.common.counting import counted
 from crewplan.common.errors import InputError
-from crewplan.export.wording import counted
 
 CHECKS_AT_ONCE = 4
 SUMMARY_SECONDS = 5

@@ -8,6 +8,7 @@ import typer
 from crewplan.cli import options
 from crewplan.cli.exits import refusing_bad_input
 from crewplan.cli.terminal import print_json, printable, table_lines
+from crewplan.common.counting import counted
 
 if TYPE_CHECKING:
     from crewplan.api.inspect import DayFacts, Inspection
@@ -68,7 +69,7 @@ def _lines(found: "Inspection") -> Iterator[str]:
 def _day_lines(day: "DayFacts") -> Iterator[str]:
     yield ""
     yield f"{day.date:%A} {day.date}"
-    yield f"  Trips       {day.trips:,} on {_counted(day.routes, 'route')}, {day.first_departure} to {day.last_arrival}"
+    yield f"  Trips       {day.trips:,} on {counted(day.routes, 'route')}, {day.first_departure} to {day.last_arrival}"
     share = f"{day.trips_with_block:,} of the trips ({100 * day.trips_with_block // day.trips}%)"
     yield (
         f"  Blocks      {day.blocks:,}, with {share}"
@@ -77,9 +78,9 @@ def _day_lines(day: "DayFacts") -> Iterator[str]:
     )
     yield f"  Peak buses  {day.peak_buses:,} in service at {day.peak_time}, without layovers and empty runs"
     for reason, count in day.other_trips.items():
-        yield f"  Not chosen  {_counted(count, 'trip')}: {reason}"
+        yield f"  Not chosen  {counted(count, 'trip')}: {reason}"
     if day.left_out:
-        yield f"  Left out    {_counted(len(day.left_out), 'trip')}; see below"
+        yield f"  Left out    {counted(len(day.left_out), 'trip')}; see below"
     terminals = [(terminal.name, terminal.stop_id, terminal.trip_ends) for terminal in day.terminals]
     yield from _table(("Busiest terminals", "As --depot", "Trip ends"), terminals)
     yield from _route_lines(day.route_statistics)
@@ -98,10 +99,6 @@ def _route_lines(routes: "list[RouteFacts]") -> Iterator[str]:
     yield from _table(header, rows, "<<>>>>>>>", _ROUTES_SHOWN)
     if any(route.km_estimated for route in routes[:_ROUTES_SHOWN]):
         yield "~ estimated from the stops, where a trip has no shape that fits them"
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _table(

@@ -1,10 +1,11 @@
 """What `build` says when it is done."""
 
 from crewplan.cli.terminal import printable, table_lines
+from crewplan.common.counting import counted
 from crewplan.export import alerts, bounds, overview
 from crewplan.export.files import TRAVEL_FILE
 from crewplan.export.page import Figure
-from crewplan.export.wording import clock, counted
+from crewplan.export.wording import clock
 from crewplan.plan.check import itemised
 from crewplan.plan.record import DRIVING, Duty, PlanRecord
 

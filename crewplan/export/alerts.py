@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from crewplan.common.counting import counted
 from crewplan.common.notices import EXAMPLES_KEPT, Notice
-from crewplan.export.wording import clock, counted, hours
+from crewplan.export.wording import clock, hours
 from crewplan.plan.check import buses_alone
 from crewplan.plan.record import Duty, PlanRecord
 from crewplan.plan.workability import LONG_ALONE_MINUTES

@@ -1,7 +1,7 @@
 """What is proven of a plan, and of which other plans it holds."""
 
+from crewplan.common.counting import counted
 from crewplan.export.page import Figure
-from crewplan.export.wording import counted
 from crewplan.plan.record import PlanRecord
 
 COST_UNITS = "cost units"

@@ -2,11 +2,12 @@
 
 from collections.abc import Container
 
+from crewplan.common.counting import counted
 from crewplan.export.alerts import BY_PEOPLE, Alert, alerts
 from crewplan.export.bounds import COST_UNITS, bound_figure, cost_proof, cost_unit
 from crewplan.export.page import Figure, Grid
 from crewplan.export.view import kilometres
-from crewplan.export.wording import DAY, clock, counted, hours, money
+from crewplan.export.wording import DAY, clock, hours, money
 from crewplan.plan.check import yearly_wages
 from crewplan.plan.record import DRIVING, PlanRecord
 from crewplan.plan.workability import LONG_ALONE_MINUTES

@@ -4,7 +4,8 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from crewplan.plan.record import Event
+    pass
+from crewplan.plan.record import Event
 
 DAY = 86_400
 
@@ -42,7 +43,3 @@ def hours(minutes: float) -> str:
 
 def money(amount: float, currency: str, decimals: int = 0) -> str:
     return f"{amount:,.{decimals}f} {currency}".strip()
-
-
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"

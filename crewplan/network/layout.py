@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from crewplan.common.counting import counted
 from crewplan.common.deadline import Deadline
 from crewplan.common.notices import Assumption, Notices
 from crewplan.ingest.values import ServiceDay
@@ -96,13 +97,9 @@ def _block_assumptions(blocking: Blocking, rules: VehicleRules) -> list[Assumpti
         least = f" (the lower bound is {blocking.fewest_buses:,})"
     layover = f"at least {rules.min_layover:g} min of layover" if rules.min_layover else "no minimum layover"
     text = (
-        f"{_counted(trips, 'trip')}{' without a block_id' if published else ''} {'is' if trips == 1 else 'are'} "
-        f"chained into {_counted(len(built), 'block')}{how}{least}, "
+        f"{counted(trips, 'trip')}{' without a block_id' if published else ''} {'is' if trips == 1 else 'are'} "
+        f"chained into {counted(len(built), 'block')}{how}{least}, "
         f"with {'the recovery that the rules ask for' if rules.recovery or rules.recovery_share else layover}."
     )
     source = "block_id in trips.txt" if published else 'vehicles.blocks = "published"'
     return [Assumption(topic="blocks", text=text, option=f"{source}, or vehicles.min_layover in --rules")]
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

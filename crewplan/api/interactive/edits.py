@@ -7,8 +7,9 @@ from pydantic import BaseModel
 from crewplan.api.interactive import Json
 from crewplan.api.interactive.clashes import untangled
 from crewplan.api.plan import Plan
+from crewplan.common.counting import counted
 from crewplan.common.errors import InputError
-from crewplan.export.wording import clock, counted
+from crewplan.export.wording import clock
 from crewplan.runs.editing.pieces import Piece
 
 

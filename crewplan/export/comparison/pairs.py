@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from crewplan.common.counting import counted
 from crewplan.export.view import PlanView, route_of
-from crewplan.export.wording import counted
 from crewplan.plan.record import Duty, Event, PlanRecord
 from crewplan.runs.matching import NEAR
 

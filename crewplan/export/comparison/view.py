@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from string import ascii_uppercase
 from typing import Any
 
+from crewplan.common.counting import counted
 from crewplan.export import overview
 from crewplan.export.bounds import stability
 from crewplan.export.comparison.pairs import Pair, paired, trips_apart
 from crewplan.export.comparison.totals import TOTALS, rule_changes, totals
 from crewplan.export.page import Grid, render_page
-from crewplan.export.wording import clock, counted, hours
+from crewplan.export.wording import clock, hours
 from crewplan.plan.record import Duty, PlanRecord
 
 LETTERS = ascii_uppercase

@@ -1,10 +1,11 @@
 """The bid sheet: the lines as they are posted for drivers to choose from."""
 
+from crewplan.common.counting import counted
 from crewplan.export.page import render_page
 from crewplan.export.roster.overview import title_of
 from crewplan.export.roster.view import RosterView, end_of, paid_minutes, start_of
 from crewplan.export.view import routes_of
-from crewplan.export.wording import clock, counted, hours, money
+from crewplan.export.wording import clock, hours, money
 from crewplan.plan.record import Duty
 
 ROUTES_SHOWN = 3

@@ -3,11 +3,12 @@
 import datetime as dt
 from collections import defaultdict
 
+from crewplan.common.counting import counted
 from crewplan.export.alerts import starvation
 from crewplan.export.overview import ENDINGS, Alert, efficiency
 from crewplan.export.page import Figure
 from crewplan.export.roster.view import RosterView
-from crewplan.export.wording import counted, hours, money
+from crewplan.export.wording import hours, money
 from crewplan.roster.days import named
 from crewplan.rules.roster import LineKind
 
