@@ -3,8 +3,11 @@
 import datetime as dt
 import math
 import os
+import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -12,11 +15,12 @@ from crewplan import __version__
 from crewplan.api.plan import Plan
 from crewplan.common.deadline import Deadline
 from crewplan.common.errors import InputError
+from crewplan.ingest.values import ServiceDay
 from crewplan.plan.record import Milestone, Run
 from crewplan.rules import Rules
-from crewplan.scheduling.compiling import CompileClock
 from crewplan.scheduling.compiling import compile_search as compile_search
-from crewplan.scheduling.inputs import read_inputs
+from crewplan.scheduling.compiling import compiling_on_demand
+from crewplan.scheduling.inputs import Inputs, read_inputs
 from crewplan.scheduling.joint.planner import JointPlanner, is_joint
 from crewplan.scheduling.planner import METHODS
 from crewplan.scheduling.recording import ProgressLog, checked_record
@@ -91,11 +95,15 @@ def build(
         deadline=deadline.share(0.5),
     )
     log.announce("starting")
-    last_moment = Deadline(deadline.at - _finishing_seconds(len(inputs.network.tasks)), deadline.cancelled)
-    with CompileClock() as compiling:
+    last_moment = Deadline(deadline.at - _finishing_seconds(inputs), deadline.cancelled)
+    threads = threads or default_threads()
+    with (
+        compiling_on_demand(inputs.rules, threads, partial(log.announce, "compiling")) as compiling,
+        _measuring_trips(inputs, last_moment),
+    ):
         planner = (JointPlanner if is_joint(inputs) else planner_for)(inputs, log.note, price)
         ending = supervise(
-            lambda: planner.run(method, last_moment.share(0.98), seed, threads or default_threads()),
+            lambda: planner.run(method, last_moment.share(0.98), seed, threads),
             lambda: planner.incumbent is not None,
             last_moment,
         )
@@ -146,6 +154,23 @@ def default_threads() -> int:
     return min(cores, MOST_THREADS)
 
 
-def _finishing_seconds(tasks: int) -> float:
-    """What it takes to check and save a plan and to exit, with some to spare."""
-    return 1.0 + 0.0005 * tasks
+@contextmanager
+def _measuring_trips(inputs: Inputs, deadline: Deadline) -> Iterator[None]:
+    """Kilometres along shapes can take seconds. Under a time limit they are found halfway, so as not to overrun it."""
+    day = inputs.source
+    if not isinstance(day, ServiceDay) or math.isinf(deadline.at):
+        yield
+        return
+    timer = threading.Timer(min(deadline.remaining / 2, threading.TIMEOUT_MAX), lambda: day.distances)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+def _finishing_seconds(inputs: Inputs) -> float:
+    """What it takes to check and save a plan and to exit. The hours of driving stand for the number of duties."""
+    tasks = inputs.network.tasks
+    return 0.8 + 0.0003 * len(tasks) + 0.0006 * float((tasks["end"] - tasks["start"]).sum()) / 3600

@@ -22,7 +22,13 @@ def showing_progress() -> Iterator[Callable[["Milestone"], None]]:
     columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as display:
         line = display.add_task("starting", total=None)
-        yield lambda milestone: display.update(line, description=_described(milestone))
+
+        def show(milestone: "Milestone") -> None:
+            if milestone.phase == "compiling":
+                display.console.print(_described(milestone), highlight=False)
+            display.update(line, description=_described(milestone))
+
+        yield show
 
 
 class _Log:
@@ -40,6 +46,8 @@ class _Log:
 
 
 def _described(milestone: "Milestone") -> str:
+    if milestone.phase == "compiling":
+        return "compiling the search, which only the first runs after installing have to do"
     if milestone.duties is None:
         return milestone.phase
     plan = f"best {milestone.duties:,} duties, cost {milestone.cost:,.0f}"

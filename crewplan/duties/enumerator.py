@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crewplan.common.jit import jit
+from crewplan.common.jit import jit, wide
 from crewplan.duties.pricing.completion import Completions, at_best
 from crewplan.duties.records import LABEL, Record, Records
 from crewplan.duties.step import close, follow, open_duty
@@ -100,7 +100,7 @@ def _walk(
     cursors, gained = np.empty(len(stack), np.int64), np.empty(len(stack))
     count = size = 0
     for first in range(len(tasks)):
-        depth = 0 if open_duty(first, tasks[first], plain, stack[0]) else -1
+        depth = wide(0 if open_duty(first, tasks[first], plain, stack[0]) else -1)
         arrived = True
         while depth >= 0:
             label = stack[depth]

@@ -21,8 +21,8 @@ def first_cut(work: Work, variant: Variant) -> Paths:
     tasks, limits = variant.tasks, variant.limits
     labels, lost = np.empty(len(tasks), LABEL), np.zeros(len(tasks) + 1, np.int64)
     # Otherwise, what one driver can go on with another can all but always begin with.
-    looks_ahead = limits.min_piece > 0 or (tasks["takeover"] < tasks["start"]).any()
-    _count_lost(tasks, work.heads[: len(work.heads) * looks_ahead], work.ways, limits, labels, lost)
+    if limits.min_piece > 0 or (tasks["takeover"] < tasks["start"]).any():
+        _count_lost(tasks, work.heads, work.ways, limits, labels, lost)
     return Paths(*_cut(tasks, work.heads, work.timelines.by_end, work.ways, limits, labels, lost))
 
 

@@ -177,3 +177,8 @@ def _set_terms(limits: Record, rules: Rules) -> None:
     ceilings = limits.max_piece, limits.max_platform, limits.max_work_stretch, limits.max_split_length
     others = limits.min_piece, limits.min_platform, limits.night_count, limits.per_car_ride
     limits.has_terms = min(ceilings) < NO_LIMIT or any(others)
+
+
+def is_all_work(limits: Record) -> bool:
+    """Whether no split and no break comes off a duty's working time."""
+    return bool(min(limits["split_gap"] if limits["max_splits"] > 0 else NO_LIMIT, limits["unpaid_break"]) >= NO_LIMIT)

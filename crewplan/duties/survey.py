@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from crewplan.common.jit import jit
+from crewplan.duties.limits import is_all_work
 from crewplan.duties.records import NO_LIMIT, Record, Records
 from crewplan.duties.terms import shortest_piece
 from crewplan.duties.work import Ints, Variant, Work, longest_spread
@@ -27,7 +28,9 @@ def _hopeless(work: Work, variant: Variant) -> NDArray[np.bool_]:
     earlier = np.searchsorted(tasks["end"][by_end], tasks["start"], side="right")
     latest_on, soonest_off = np.maximum(own_start, latest_before[earlier])[work.heads], tasks["soonest_off"][work.ends]
     longest = min(limits.max_stretch, limits.max_stretch_driving, limits.max_work_stretch)
-    unfit = ~tasks["allowed"] | (driving > longest) | ~_in_some_piece(tasks, limits)
+    unfit = ~tasks["allowed"] | (driving > longest)
+    if limits.min_piece or limits.max_piece < NO_LIMIT:
+        unfit |= ~_in_some_piece(tasks, limits)
     return (
         (np.bincount(row, unfit) > 0)
         | (np.bincount(row, driving) > _most_driving(limits))
@@ -84,11 +87,13 @@ def fewest_duties(work: Work) -> int:
     return max(best[-1], math.ceil(_driving(work) / max(most_driving, 1)), 1)
 
 
-def least_cost(work: Work, duties: int) -> float:
-    """For a plan of at least so many duties, none with a breach."""
+def least_cost(work: Work, duties: int, spread: int = 0) -> float:
+    """For a plan of at least so many duties and seconds of spread, none with a breach."""
     fields = ("per_duty", "per_paid", "per_spread", "guarantee")
     per_duty, per_paid, per_spread, guarantee = (min(float(v.limits[f]) for v in work.variants) for f in fields)
-    return duties * per_duty + per_paid * max(_driving(work), duties * guarantee) + per_spread * _driving(work)
+    spread = max(spread, _driving(work))
+    working = spread if all(is_all_work(v.limits) for v in work.variants) else _driving(work)
+    return duties * per_duty + per_paid * max(working, duties * guarantee) + per_spread * spread
 
 
 def least_duty_cost(work: Work) -> float:

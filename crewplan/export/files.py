@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from crewplan.common.garbage import collector_paused
 from crewplan.export.alerts import stamp_of
 from crewplan.export.plan_workbook import write_workbook
 from crewplan.export.report import report_html
@@ -16,6 +17,7 @@ from crewplan.plan.record import PlanRecord
 TRAVEL_FILE = "travel-estimates.csv"
 
 
+@collector_paused()
 def write_plan(record: PlanRecord, folder: Path, travel: TravelTable | None = None) -> None:
     """Write straight into `folder`, which is meant to lie within the staging folder of `replacing`."""
     folder.mkdir(parents=True, exist_ok=True)

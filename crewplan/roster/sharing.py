@@ -8,12 +8,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 
+from crewplan.common.compile_clock import CompileClock
 from crewplan.common.deadline import Deadline
 from crewplan.plan.record import Milestone, PlanRecord
 from crewplan.roster.days import SameDays, named
 from crewplan.roster.packing import load_compiled_code
 from crewplan.roster.record import Plans
-from crewplan.scheduling.compiling import CompileClock, compile_search
+from crewplan.scheduling.compiling import compile_search
 from crewplan.scheduling.supervisor import supervise
 
 PACKING_SHARE = 0.12
@@ -59,7 +60,7 @@ class Timekeeper:
     def compile(self, with_search: bool, joint: bool) -> None:
         """Before any day's clock starts, or the first would pay for all. The search's need not end within the limit."""
         self.announce("loading the search")
-        with CompileClock() as compiling, self.cancelled_by_ctrl_c():
+        with CompileClock(partial(self.announce, "compiling")) as compiling, self.cancelled_by_ctrl_c():
             load_compiled_code()
         if with_search and not self.deadline.passed and math.isfinite(self.deadline.at):
             with compiling:

@@ -25,8 +25,9 @@ class ReplanningParams(Params):
     """Of the time. The rest is for the free bounds."""
     search: SearchParams = SearchParams.model_validate(
         {
-            "patience": {"first": 40, "first_timed": 40},
-            "diving": {"repeats_for_cost": 8},
+            "phases": {"further_passes": False},
+            "patience": {"first": (40, 40)},
+            "diving": {"repeats": 8},
             "time_shares": {"bounds": 0.25},
             "bounds": {"count_attempts": 0, "attempts": 4, "lp": {"tolerance": 3e-4, "max_rounds": 15}},
             "closing": {"max_rows": 300, "max_columns": 5000},
@@ -39,7 +40,7 @@ class ReplanningParams(Params):
         {
             "phases": {name: name in ("bounds", "lns") for name in Phases.model_fields},
             "time_shares": {"bounds": 0.3},
-            "patience": {"first": 1000, "first_timed": 4000},
+            "patience": {"first": (1000, 4000)},
             "bounds": {"count_attempts": 0},
         }
     )
@@ -57,10 +58,12 @@ class ReplanningParams(Params):
 class PlannerParams(Params):
     max_listed: NonNegativeInt = 100_000
     """With no more legal duties than this, all are listed and none is priced."""
+    path_cover: bool = True
+    """The first phase: quick bounds from the drivers who must be on duty."""
     tidying: bool = True
     """The last phase, which saves changes of bus at no cost."""
-    search_share: PositiveShare = 0.99
-    """Of the time. The rest is for tidying."""
+    search_share: PositiveShare = 0.975
+    """Of the time. The rest is for the steps under way to end, and for tidying."""
     row_seconds: NonNegativeFloat = 60
     """A row's dual is first guessed in proportion to its driving plus this."""
     search: SearchParams = SearchParams()

@@ -1,18 +1,21 @@
 """Runs a method on a network, and has the best plan so far ready at any moment."""
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from crewplan.common.deadline import Deadline
+from crewplan.duties.path_cover import OnDuty, least_on_duty
 from crewplan.duties.survey import fewest_duties, hopeless_rows, least_cost, least_duty_cost, separate_parts
 from crewplan.duties.work import Work, compile_work
 from crewplan.network.connections import Reach
 from crewplan.network.values import Network
-from crewplan.optimize.colgen.auto import run_auto
+from crewplan.optimize.colgen.auto import run_auto, run_further_passes
 from crewplan.optimize.colgen.context import SearchContext, WorkClock
 from crewplan.optimize.colgen.pool import NO_PAIRS, Pool
 from crewplan.optimize.colgen.problem import Problem, SideConstraints
@@ -66,7 +69,7 @@ class Planner:
         self.incumbent: Incumbent | None = None
         self.cut_short = False
         """The deadline changed what the search did."""
-        self._work_done = WorkClock()
+        self._work_done, self._publishing = WorkClock(), threading.Lock()
         self._searches: list[tuple[Part, Search]] = []
 
     @property
@@ -88,18 +91,29 @@ class Planner:
 
     def run(self, method: str, deadline: Deadline, seed: int, threads: int) -> None:
         self._begin(method)
+        self._search_and_tidy(partial(self._solve, method), deadline, seed, threads)
+
+    def go_on(self, deadline: Deadline, seed: int, threads: int) -> None:
+        """After a `run` that made no further passes, use the time up to the deadline on any gap that is open."""
+        if searches := [search for _, search in self._searches if search.has_open_gap]:
+            self._search_and_tidy(partial(run_further_passes, searches), deadline, seed, threads)
+
+    def _search_and_tidy(
+        self, solve: Callable[[SearchContext], None], deadline: Deadline, seed: int, threads: int
+    ) -> None:
         with ThreadPoolExecutor(threads) as executor:
             random, searching = np.random.default_rng(seed), deadline.share(self.params.search_share)
             context = SearchContext(random, searching, threads, executor if threads > 1 else None, work=self._work_done)
-            self._solve(method, context)
+            solve(context)
         if self.params.tidying:
             self._tidy(deadline)
         self.cut_short = context.cut_short.is_set() or deadline.passed
         self.publish("done")
 
     def publish(self, activity: str) -> None:
-        self.incumbent = self._incumbent()
-        self._report(activity, self.incumbent)
+        with self._publishing:
+            self.incumbent = self._incumbent()
+            self._report(activity, self.incumbent)
 
     def _begin(self, method: str) -> None:
         """Set up the searches, and publish their first plan."""
@@ -110,10 +124,18 @@ class Planner:
         self._searches = [(part, self._search(part.work, sides)) for part in parts]
         self.publish("first plan")
         if method == "auto":
+            for part, search in self._searches:
+                self._bound_quickly(part.work, search)
+            self.publish("bounding")
             listed = self._every_duty()
         if listed is not None:
             for part, search in self._searches:
                 search.problem = replace(search.problem, source=self._listed_source(part, listed))
+
+    def _bound_quickly(self, work: Work, search: Search) -> None:
+        on_duty = least_on_duty(work) if self.params.path_cover else OnDuty(0, 0)
+        search.count_bound = max(search.count_bound, on_duty.drivers)
+        search.least_cost = partial(least_cost, work, spread=on_duty.seconds)
 
     def _solve(self, method: str, context: SearchContext) -> None:
         if method == "auto":
@@ -128,7 +150,9 @@ class Planner:
 
     def _search(self, work: Work, sides: SideConstraints) -> Search:
         problem, first, count_bound = self._problem(work, sides), first_solution(work), fewest_duties(work)
-        return Search(problem, first, count_bound, self._sizes(work), self.publish, self.params.search)
+        search = Search(problem, first, count_bound, self._sizes(work), self.publish, self.params.search)
+        search.least_cost = partial(least_cost, work)
+        return search
 
     def _problem(self, work: Work, sides: SideConstraints) -> Problem:
         count_first = self.rules.objective == "duties"
@@ -164,9 +188,7 @@ class Planner:
             spare = max(sum(gaps) - gap, 0) if search.problem.count_first else 0
             pools.append(search.incumbent.renamed(part.rows))
             count_bound += search.count_bound
-            cost += max(
-                search.cost_bound(spare), 0.0 if search.uncovered else least_cost(part.work, search.count_bound)
-            )
+            cost += search.cost_bound(spare)
         duties = Pool.of(pools)
         count = len(duties) + len(self.work.heads) - len(duties.rows)
         searches = [search for _, search in self._searches]

@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from crewplan.common.deadline import Deadline
 from crewplan.duties.enumerator import list_duties
 from crewplan.duties.limits import loosened, weighted, without_looking_back
 from crewplan.duties.pricing import exact, quick
@@ -19,8 +18,7 @@ from crewplan.duties.records import Record, Records
 from crewplan.duties.tracing import costs_alone, trace_best
 from crewplan.duties.work import Paths, Work, longest_spread
 from crewplan.network.connections import Reach, connect
-from crewplan.optimize.colgen.bonuses import FollowOnBonuses
-from crewplan.optimize.colgen.pool import OPENING, Pool
+from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.source import Certificate, Prices
 from crewplan.optimize.columns import Flags, Floats, Ints
 
@@ -60,11 +58,10 @@ class PricedSource:
         params = self.params.quick
         shares = np.linspace(0, 1, -(-parts // len(self.work.variants)) + 1) ** params.part_skew
         cuts = np.unique((shares * len(duals)).astype(int)).tolist()
-        bonuses = self._by_task(prices.bonuses or FollowOnBonuses.none(self.row_count))
 
         def search(kind: int, limits: Record, grid: Record, openings: tuple[int, int], seed: int) -> Pool:
             tasks = self.work.variants[kind].tasks
-            return self._traced(kind, *quick.price(tasks, lines, limits, grid, duals, bonuses, openings, seed, params))
+            return self._traced(kind, *quick.price(tasks, lines, limits, grid, duals, openings, seed, params))
 
         jobs: list[Callable[[], Pool]] = []
         for kind, variant in enumerate(self.work.variants):
@@ -73,12 +70,12 @@ class PricedSource:
             jobs += (partial(search, kind, limits, grid, cut, int(random.integers(2**31))) for cut in pairwise(cuts))
         return jobs
 
-    def certify(self, prices: Prices, effort: int, slack: float, deadline: Deadline) -> Certificate:
+    def certify(self, prices: Prices, effort: int, slack: float, is_over: Callable[[], bool] = bool) -> Certificate:
         duals, lines = self.work.task_duals(prices.duals), self.work.timelines
         floors, found, is_exact = np.zeros(self.row_count), [], True
         for kind, variant in enumerate(self.work.variants):
             limits = without_looking_back(self._limits(kind, prices, slack))
-            outcome = exact.price(variant, lines, limits, duals, effort, not deadline.passed, self.params.exact)
+            outcome = exact.price(variant, lines, limits, duals, effort, is_over, self.params.exact)
             np.minimum.at(floors, variant.tasks["row"], np.minimum(outcome.best, outcome.dropped))
             is_exact = is_exact and not outcome.dropped.any()
             found.append(self._traced(kind, outcome.labels, outcome.best, outcome.best_label))
@@ -101,13 +98,6 @@ class PricedSource:
             pools.append(as_pool(paths, kind))
             limit -= len(paths.costs)
         return Pool.of(pools)
-
-    def _by_task(self, by_row: FollowOnBonuses) -> FollowOnBonuses:
-        by_task, heads = FollowOnBonuses.none(len(self.work.tasks), by_row.before.shape[1]), self.work.heads
-        no_row = np.where(by_row.before == OPENING, OPENING, -1)
-        by_task.before[heads] = np.where(by_row.before >= 0, self.work.ends[by_row.before.clip(0)], no_row)
-        by_task.sizes[heads] = by_row.sizes
-        return by_task
 
     def _limits(self, kind: int, prices: Prices, slack: float = 0.0) -> Record:
         return weighted(self.work.variants[kind].limits, prices.weight, prices.offsets[kind] + slack)

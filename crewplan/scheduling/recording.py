@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
+from crewplan.common.garbage import collector_paused
 from crewplan.ingest.values import ServiceDay
 from crewplan.plan.check import check_plan, summary_totals
 from crewplan.plan.events import places_of
@@ -62,6 +63,7 @@ def _rounded_down(cost: float) -> float:
     return math.floor(100 * cost + 1e-4) / 100
 
 
+@collector_paused()
 def checked_record(inputs: Inputs, planner: Planner, incumbent: Incumbent, run: Run) -> PlanRecord:
     source, rules = inputs.source, inputs.rules
     day = source if isinstance(source, ServiceDay) else None

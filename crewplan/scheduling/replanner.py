@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from crewplan.common.deadline import Deadline
+from crewplan.duties.path_cover import least_on_duty
 from crewplan.duties.survey import fewest_duties, least_cost
 from crewplan.optimize.colgen.auto import run_auto, run_bounds
 from crewplan.optimize.colgen.context import SearchContext
@@ -46,6 +47,7 @@ class Replanner(Planner):
         self._open = ~self.hopeless & ~self.start.disjoint(self._locks)[1]
         self._free: Search | None = None
         self._tidied: Pool | None = None
+        self._least_spread = 0
 
     def _begin(self, method: str) -> None:
         if not (parts := self._parts(apart=False)):
@@ -60,9 +62,11 @@ class Replanner(Planner):
         self._source = self._repriced_source()
         self._searches = [(Part(np.flatnonzero(self._open), self.work), self._stable_search())]
         self.publish("first plan")
+        [(_, search)], on_duty = self._searches, least_on_duty(self._whole.work)
+        self._survey_count = search.count_bound = max(self._survey_count, on_duty.drivers)
+        self._least_spread = on_duty.seconds
         self._listed = self._every_duty()
         if self._listed is not None:
-            [(_, search)] = self._searches
             listed = self._source.listed(self._listed.restricted(self._open, NO_PAIRS)[0])
             search.problem = replace(search.problem, source=listed)
 
@@ -194,7 +198,7 @@ class Replanner(Planner):
         duties = self._tidied or self._whole_rows(stable.incumbent)
         count, free = stable.count + breaches, stable if self._is_free else self._free
         count_bound = free.count_bound if free else self._survey_count
-        cost_bound = 0.0 if stable.uncovered else least_cost(self._whole.work, count_bound)
+        cost_bound = 0.0 if stable.uncovered else least_cost(self._whole.work, count_bound, self._least_spread)
         # A search that covers more than the plan bounds only the plans that do so too.
         if free and free.uncovered == stable.uncovered and (free is stable or not free.problem.count_first):
             cost_bound = max(cost_bound, free.cost_bound())
@@ -212,8 +216,12 @@ class Replanner(Planner):
         )
 
 
-def planner_for(inputs: Inputs, report: Callable[[str, Incumbent], None], change_price: float) -> Planner:
-    return Replanner(inputs, change_price, report) if inputs.start else Planner(inputs.network, inputs.rules, report)
+def planner_for(
+    inputs: Inputs, report: Callable[[str, Incumbent], None], change_price: float, params: PlannerParams | None = None
+) -> Planner:
+    if inputs.start:
+        return Replanner(inputs, change_price, report, params)
+    return Planner(inputs.network, inputs.rules, report, params)
 
 
 def _in_cents(amount: float, parts: int) -> Floats:

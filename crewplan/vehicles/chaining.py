@@ -64,7 +64,7 @@ def chain_trips(
     if len(flows) > 2 * PRICED_LINKS:
         needed = np.flatnonzero(flows[: len(links.arrival)])
         nearest = min(neighbours, len(space.departures)) * PRICED_LINKS // len(flows)
-        links = space.links(max(nearest, 1)).joined(Links(*(part[needed] for part in links)))
+        links = space.links(max(nearest, 1)).joined(Links._make(part[needed] for part in links))
         arcs = space.arcs(links, STRIDES)
     if bus_price is None and kept is None:
         most = fewest

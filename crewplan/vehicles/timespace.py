@@ -43,7 +43,7 @@ class Links(NamedTuple):
     is_tight: Flags
 
     def joined(self, other: "Links") -> "Links":
-        return Links(*map(np.concatenate, zip(self, other, strict=True)))
+        return Links._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 class Arcs(NamedTuple):

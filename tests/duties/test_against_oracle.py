@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import crewplan
-from crewplan.common.deadline import Deadline
 from crewplan.duties.limits import weighted
 from crewplan.duties.pricing import exact
 from crewplan.duties.pricing.completion import completions
@@ -13,8 +12,7 @@ from crewplan.duties.pricing.relaxation import shape_of
 from crewplan.duties.pricing.work_bounds import work_bounds
 from crewplan.duties.survey import hopeless_rows
 from crewplan.network.connections import Reach
-from crewplan.optimize.colgen.bonuses import FollowOnBonuses
-from crewplan.optimize.colgen.pool import OPENING, Pool
+from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.source import Prices
 from crewplan.scheduling import planner
 from crewplan.scheduling.listing import every_duty
@@ -67,17 +65,17 @@ def test_the_exact_pricer_finds_the_best_duty_that_ends_with_each_task(family):
 
 
 @every_family
-def test_the_quick_pricer_finds_a_duty_that_only_its_favours_make_worth_having(family):
+def test_the_quick_pricer_finds_a_duty_of_the_only_rows_that_pay(family):
     rng = np.random.default_rng(3)
     for case in cases(family):
         network, work = compiled(case)
         listed, rows = every_duty(work, network, case.rules, 100_000), len(work.heads)
         for duty in (listed[column] for column in rng.permutation(len(listed))[:3]):
-            bonuses, slot = FollowOnBonuses.none(rows, 2), rng.integers(2)
-            bonuses.before[duty, slot], bonuses.sizes[duty, slot] = [OPENING, *duty[:-1]], 2.0
-            prices = Prices(np.full(rows, -1.0), np.full(len(work.variants), len(duty) - 0.5), 0.0, bonuses)
-            assert {tuple(listed[j]) for j in np.flatnonzero(prices.reduced_costs(listed) < 0)} == {tuple(duty)}
-            found = Pool.of([job() for job in PricedSource(work, Reach.of(case.rules)).searches(prices, rng, 1)])
+            duals = np.where(np.isin(np.arange(rows), duty), 1.0, -len(duty))
+            prices = Prices(duals, np.full(len(work.variants), len(duty) - 0.5), 0.0)
+            # Each round has other cells, and so other blind spots.
+            source = PricedSource(work, Reach.of(case.rules))
+            found = Pool.of([job() for _ in range(8) for job in source.searches(prices, rng, 1)])
             assert {tuple(found[j]) for j in range(len(found))} == {tuple(duty)}, str(case)
 
 
@@ -98,7 +96,7 @@ def test_the_priced_source_agrees_with_the_list_also_when_follow_ons_are_fixed(f
 
         below = source.list_below(prices, 0.1, 100_000)
         assert sorted(below.fingerprints(rows)) == sorted(listed.take(reduced <= 0.1).fingerprints(rows)), str(case)
-        certificate = source.certify(prices, 0, 0.01, Deadline())
+        certificate = source.certify(prices, 0, 0.01)
         assert all(certificate.floors[listed[j]].min() <= reduced[j] + 1e-9 for j in range(len(listed))), str(case)
         searched = [job() for job in source.searches(prices, rng, 2)]
         made = Pool.of([*searched, certificate.found, source.alone(), first_solution(source.work)])

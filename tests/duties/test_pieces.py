@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from crewplan.common.deadline import Deadline
 from crewplan.duties.pricing.params import PricingParams
 from crewplan.duties.work import compile_work
 from crewplan.ingest.values import TaskList, TravelTable
@@ -46,7 +45,7 @@ def test_the_first_cut_leaves_no_short_end_of_a_block(min_piece):
 def test_the_quick_pricer_comes_close_to_the_best_duty(duty):
     rng = np.random.default_rng(0)
     source, prices = priced_day(rng, duty)
-    certificate = source.certify(prices, 2, 0.1, Deadline())
+    certificate = source.certify(prices, 2, 0.1)
     found = Pool.of([job() for _ in range(10) for job in source.searches(prices, rng, 1)])
     assert prices.reduced_costs(found).min() < certificate.floors.min() + 0.02 < -0.1
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import crewplan
-from crewplan.common.deadline import Deadline
 from crewplan.duties.work import compile_work
 from crewplan.network import network_from_tasks
 from crewplan.network.connections import Reach
@@ -33,7 +32,7 @@ def least_of_split_duties(pool, prices):
 
 
 def test_the_cost_bound_comes_close_to_the_plan(monkeypatch):
-    impatient = PlannerParams(search={"patience": {"first": 4}})
+    impatient = PlannerParams(search={"patience": {"first": (4, 4)}})
     monkeypatch.setattr("crewplan.scheduling.planner.PlannerParams", lambda: impatient)
     summary = crewplan.build(DEMO, rules="us", threads=1).summary
     assert summary.cost_lower_bound <= summary.cost < 1.03 * summary.cost_lower_bound
@@ -44,6 +43,6 @@ def test_the_quick_pricer_finds_splits_late_in_the_day(seed):
     rng = np.random.default_rng(seed)
     source, prices = priced_day(rng)
     prices.duals[-1] += 0.3
-    best = least_of_split_duties(source.certify(prices, 2, 0.2, Deadline()).found, prices)
+    best = least_of_split_duties(source.certify(prices, 2, 0.2).found, prices)
     found = Pool.of([job() for _ in range(10) for job in source.searches(prices, rng, 1)])
     assert least_of_split_duties(found, prices) < best + 0.02 < -0.2

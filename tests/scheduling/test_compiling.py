@@ -1,11 +1,16 @@
 """Compiling before the clock starts."""
 
+import gc
 import subprocess
 import sys
 
 import numba
+import psutil
+import pytest
 
-from crewplan.scheduling.compiling import CompileClock
+from crewplan.common.compile_clock import CompileClock
+from crewplan.rules import Rules
+from crewplan.scheduling.compiling import compiling_on_demand
 
 UNLOADED = """
 import gc, dis
@@ -34,3 +39,20 @@ def test_the_clock_runs_only_while_numba_compiles():
     with CompileClock() as warm:
         double(2)
     assert cold.seconds > 0 == warm.seconds
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_compiling_is_announced_once_and_shared_with_a_process_that_does_not_outlive_it(threads):
+    announced, before = [], set(psutil.Process().children())
+    with compiling_on_demand(Rules(), threads, lambda: announced.append(True)):
+        assert not announced
+        for power in (2, 3):
+            numba.njit(lambda x, power: x**power)(1, power)
+        helpers = set(psutil.Process().children()) - before
+    assert (announced, len(helpers)) == ([True], threads - 1)
+    assert not any(helper.is_running() for helper in helpers)
+    assert gc.isenabled()
+
+
+def test_the_helping_process_runs_to_its_end():
+    subprocess.run([sys.executable, "-m", "crewplan.scheduling.compiling"], check=True)

@@ -80,6 +80,15 @@ def test_three_garages_agree_with_highs_on_the_textbook_model(seed, monkeypatch)
 
 
 @pytest.mark.parametrize("seed", range(4))
+def test_pricing_only_the_short_links_still_gives_the_fewest_buses(seed, monkeypatch):
+    linking = random_linking(seed, 300, 12, 80)
+    best = score(linking, dispatcher_of(linking).dispatch())
+    monkeypatch.setattr(chaining, "PRICED_LINKS", 300)
+    found = score(linking, dispatcher_of(linking).dispatch())
+    assert found[:2] == best[:2] and found > best
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_the_rougher_methods_give_blocks_that_can_be_run_and_rank_in_order(seed, monkeypatch):
     linking = random_linking(seed, 300, 12, 80)
     dispatchers = dispatcher_of(linking), dispatcher_of(linking), dispatcher_of(linking, 0)

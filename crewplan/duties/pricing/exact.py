@@ -7,6 +7,7 @@ Under the core rules all breaks are alike, however long. Rested drivers then joi
 they dominate each other, instead of each trying every later departure.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,9 @@ from crewplan.duties.work import Floats, Ints, Timelines, Variant
 # From the task at hand to a node: the first departure that can be reached, from when the driver is free, and the cost.
 CHANGE = record_type(first="i8", leave="i8", fare="f8")
 
+TASKS_PER_CALL = 100
+"""The clock is read between calls."""
+
 Tables = tuple[Completions, Completions, WorkBounds]
 """Relaxations that keep different limits. Each label is held to the highest bound."""
 
@@ -39,9 +43,15 @@ class Outcome(NamedTuple):
 
 
 def price(
-    variant: Variant, lines: Timelines, limits: Record, duals: Floats, effort: int, has_time: bool, params: ExactParams
+    variant: Variant,
+    lines: Timelines,
+    limits: Record,
+    duals: Floats,
+    effort: int,
+    is_over: Callable[[], bool],
+    params: ExactParams,
 ) -> Outcome:
-    """Search with the tables, width and steps of this effort, counted from 0. Without time, use the bounds alone."""
+    """Search with the tables, width and steps of this effort, counted from 0."""
     nearby = int(np.diff(lines.outward_starts)[variant.tasks["arrival"]].mean())
     steps = (max(params.steps_per_task, params.steps_per_place * nearby) * len(duals) + params.spare_steps) * 2**effort
     sizes = params.tables
@@ -51,7 +61,7 @@ def price(
         work_bounds(variant, lines, limits, duals, cells),
     )
     width = params.width * params.width_growth**effort
-    return search(variant.tasks, lines, limits, duals, tables, width, steps * has_time, params)
+    return search(variant.tasks, lines, limits, duals, tables, width, steps, params, is_over)
 
 
 def search(
@@ -63,22 +73,28 @@ def search(
     width: int,
     steps: int,
     params: ExactParams,
+    is_over: Callable[[], bool] = bool,
 ) -> Outcome:
     """Every duty of negative reduced cost holds a task whose `best` or `dropped` is at most that cost.
 
-    After trying `steps` connections the search drops all that is left.
+    After trying `steps` connections, or once its time `is_over`, the search drops all that is left.
     """
     count = len(tasks)
     # A list for the labels that end with each task, then one for the queue before each task.
     store = new_store(2 * count, params.queue_widths * width, params)
     outcome = Outcome(store.labels, np.full(count, np.inf), np.full(count, -1), store.dropped[:count])
     cursors = np.empty(len(lines.departure_starts), CHANGE), lines.departure_starts.copy()
-    _search(tasks, lines, limits, duals, tables, width, steps, store, outcome.best, outcome.best_label, *cursors)
+    state = store, outcome.best, outcome.best_label, *cursors
+    for first in range(0, count, TASKS_PER_CALL):
+        last, steps = min(first + TASKS_PER_CALL, count), 0 if is_over() else steps
+        steps = _search(first, last, tasks, lines, limits, duals, tables, width, steps, *state)
     return outcome
 
 
 @jit
 def _search(
+    first: int,
+    last: int,
     tasks: Records,
     lines: Timelines,
     limits: Record,
@@ -91,9 +107,9 @@ def _search(
     best_label: Ints,
     changes: Records,
     departed: Ints,
-) -> None:
+) -> int:
     new = store.labels[len(store.labels) - 1]
-    for index in range(len(tasks)):
+    for index in range(first, last):
         task = tasks[index]
         if task.fixed_previous < 0:
             departed[task.departure] += 1
@@ -122,6 +138,7 @@ def _search(
                     best[index], best_label[index] = reduced, label
             steps -= _expand(label, tasks, lines, limits, duals, tables, width, store, changes)
             label = wide(store.links[label])
+    return steps
 
 
 @lean

@@ -12,7 +12,7 @@ from crewplan.duties.work import Ints, Timelines
 
 EMPTY = 2**63 - 1
 
-# What merging reads of a label, kept apart so that it stays in the cache.
+# What merging reads of a label that may still change, kept apart so that it stays in the cache.
 ENTRY = record_type(key="i8", cell="i4", start="i4", stretch_start="i4", rested_cell="i4")
 WAITING = record_type(key="i8", cell="i4", start="i4")
 
@@ -34,21 +34,22 @@ def gather(
     spans: Ints,
     waiting_spans: Ints,
     cursors: Ints,
-    most_arcs: int,
-    seed: int,
+    share: float,
+    credit: float,
     gathered: Ints,
-) -> None:
-    """For each class of gap and each cell, the best label that could change to this task."""
+) -> int:
+    """For each class of gap and each cell, the best label that could change to this task.
+
+    Only `share` of the short connections are tried, and a random `credit` below 1 says which. Returns their number.
+    """
     entries, waiting = memory.entries, memory.waiting
     long_class = grid.class_count
     earliest_start, earliest_stretch = task.soonest_off - grid.spread, task.end - limits.max_stretch
     base = start_bucket(earliest_start, grid) * grid.per_age
     off_work = unpaid_price(limits, grid)
     long_price, expires = _long_gap_price(limits, grid), limits.max_split_length < NO_LIMIT
-    links = range(lines.inward_starts[task.departure], lines.inward_starts[task.departure + 1])
-    # A place has a node for each layer of the day, but recent arrivals in one or two.
-    per_place = max(most_arcs * len(lines.ways) // max(len(links), 1), 2)
-    for link in links:
+    arcs = 0
+    for link in range(lines.inward_starts[task.departure], lines.inward_starts[task.departure + 1]):
         node = lines.inward[link]
         begin, end = lines.arrival_starts[node], lines.arrival_starts[node + 1]
         sample = tasks[lines.arrivals[begin]]
@@ -76,24 +77,25 @@ def gather(
                     _offer(entry.key + bonus, entry.cell - base, entry.start >= earliest_start, table)
             latest = waiting_spans[latest, 2]
 
-        stop = recent
-        while stop < end and tasks[lines.arrivals[stop]].end <= last_chance:
-            stop += 1
-        # A busy place is sampled, differently each round.
-        stride = (stop - recent + per_place - 1) // per_place if stop - recent > per_place else 1
-        for arrival in range(recent + (seed >> 8) % stride if stride > 1 else recent, stop, stride):
+        for arrival in range(recent, end):
             before = lines.arrivals[arrival]
-            free = leave - tasks[before].end
+            if tasks[before].end > last_chance:
+                break
+            arcs, credit = arcs + 1, credit + share
+            if credit < 1:
+                continue
+            credit, free = credit - 1, leave - tasks[before].end
             gap_class = 0
             while gap_class + 1 < long_class and free >= grid.class_starts[gap_class + 1]:
                 gap_class += 1
             bonus = packed(fare - (off_work * free if free >= limits.unpaid_break else 0.0))
             stretch_from = -(2**31) if limits.has_gap_rules and gap_class > 0 else earliest_stretch
             table = gathered[gap_class]
-            for label in range(np.uint64(spans[before, 0]), np.uint64(spans[before, 1])):
-                entry = entries[label]
+            for position in range(np.uint64(spans[before, 0]), np.uint64(spans[before, 1])):
+                entry = entries[position]
                 fits = (entry.start >= earliest_start) & (entry.stretch_start >= stretch_from)
                 _offer(entry.key + bonus, entry.cell - base, fits, table)
+    return arcs
 
 
 @lean
@@ -145,19 +147,20 @@ def join_waiting(
         if entry.start >= earliest_start:
             table[np.uint64(entry.cell - base)] = entry.key
     since = _long_gap_price(limits, grid) * task.end
-    for label in range(spans[done, 0], spans[done, 1]):
-        old = labels[label]
+    for position in range(spans[done, 0], spans[done, 1]):
+        arriving = entries[position]
+        old = labels[arriving.key & LABEL_MASK]
         may_wait = old.splits < limits.max_splits or grid.class_starts[grid.class_count] < limits.split_gap
-        if may_wait and old.pieces < limits.max_pieces and old.start >= earliest_start:
+        if may_wait and old.start >= earliest_start:
             forgotten = grid.stretch_price * (old.stretch_driving - old.stretch_start)
-            cell = entries[label].rested_cell - base
-            table[cell] = min(table[cell], entries[label].key + packed(since - forgotten))
+            cell = arriving.rested_cell - base
+            table[cell] = min(table[cell], arriving.key + packed(since - forgotten))
     waiting_spans[done, 0] = count
     for age in range(grid.ages):
         for cell in range(np.uint64(age * grid.per_age), np.uint64(age * grid.per_age + grid.per_stretch)):
             if table[cell] != EMPTY:
                 new = waiting[np.uint64(count)]
-                new.key, new.cell, new.start = table[cell], wide(cell) + base, entries[table[cell] & LABEL_MASK].start
+                new.key, new.cell, new.start = table[cell], wide(cell) + base, labels[table[cell] & LABEL_MASK].start
                 table[cell] = EMPTY
                 count += 1
     waiting_spans[done, 1] = count

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crewplan.common.jit import lean
+from crewplan.common.jit import lean, wide
 from crewplan.duties.dominance import dominates, sure_value
 from crewplan.duties.pricing.params import ExactParams
 from crewplan.duties.records import LABEL, Record, Records
@@ -90,7 +90,7 @@ def thin(store: Store, index: int, task: Record, limits: Record, width: int) -> 
         slots[position], keys[position] = slot, sure_value(label, limits) + 1e-15 * usage
         slot = store.links[slot]
     _sort(keys, slots, count)
-    size = 0
+    size = wide(0)
     for position in range(count):
         slot = slots[position]
         label = store.labels[slot]

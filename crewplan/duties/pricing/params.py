@@ -63,6 +63,8 @@ class TableParams(Params):
     """...up to this over all tasks, which is about a gigabyte..."""
     least_cells: PositiveInt = 2200
     """...unless a task would get fewer than these."""
+    plain_cells_ratio: PositiveInt = 8
+    """The table without the stretch has at first this many times fewer, and catches up as the effort grows."""
     trial_cells: PositiveInt = 250
     """For a task, in the tables that try out slopes and tolls."""
     slopes: tuple[NonNegativeFloat, ...] = Field(default=(1.0, 0.6, 0.85, 1.1, 1.2, 1.35), min_length=1)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crewplan.common.jit import jit, lean
+from crewplan.common.jit import jit, lean, wide
 from crewplan.duties.gaps import way_between
 from crewplan.duties.pricing.buckets import (
     better_cells,
@@ -27,8 +27,6 @@ from crewplan.duties.records import LABEL, Record, Records
 from crewplan.duties.step import close, cost_at_best, extend, follow, open_duty
 from crewplan.duties.terms import may_end_piece, shortest_piece
 from crewplan.duties.work import Floats, Ints, Timelines
-from crewplan.optimize.colgen.bonuses import FollowOnBonuses
-from crewplan.optimize.colgen.pool import OPENING
 
 
 class Effort(NamedTuple):
@@ -52,21 +50,20 @@ def price(
     limits: Record,
     grid: Record,
     duals: Floats,
-    bonuses: FollowOnBonuses,
     openings: tuple[int, int],
     seed: int,
     params: QuickParams,
 ) -> tuple[Records, Floats, Ints]:
     """The labels, and for each task the best duty found that ends with it: its reduced cost and its label.
 
-    Duties open in `range(*openings)`, and `bonuses` are by task. The thread's next call reuses the labels.
+    Duties open in `range(*openings)`. The thread's next call reuses the labels.
     """
     lists = 1
     if limits["min_piece"]:
         lists += min(int(limits["min_piece"] / ((tasks["end"] - tasks["start"]).mean() + 1)) + 2, params.young_lists)
     memory = _memory_for(len(tasks), lists * params.labels_per_task, grid)
     effort = Effort(*(getattr(params, name) for name in Effort._fields))
-    return memory.labels, *_search(tasks, lines, limits, grid, duals, *bonuses, *openings, effort, seed, memory)
+    return memory.labels, *_search(tasks, lines, limits, grid, duals, *openings, effort, seed, memory)
 
 
 def _memory_for(task_count: int, most_labels: int, grid: Record) -> Memory:
@@ -88,8 +85,6 @@ def _search(
     limits: Record,
     grid: Record,
     duals: Floats,
-    predecessors: Ints,
-    bonuses: Floats,
     first: int,
     last: int,
     effort: Effort,
@@ -100,7 +95,7 @@ def _search(
     labels = memory.labels
     count, cells = len(tasks), grid.ages * grid.per_age
     best, best_label = np.full(count, np.inf), np.full(count, -1)
-    # By task: its labels that may leave the bus, and all its labels.
+    # By task: the entries of its labels that may change, and all its labels.
     spans, whole = np.zeros((count, 2), np.int64), np.zeros((count, 2), np.int64)
     waiting_spans, path = np.zeros((count, 3), np.int64), np.empty(count, np.int64)
     leader = np.full(count, -1)
@@ -110,13 +105,12 @@ def _search(
             leader[after] = index
     gathered = np.full((grid.class_count + 1, cells + 1), EMPTY)
     cursors = np.zeros(len(lines.inward), np.int64)
-    newest_at = np.full(len(lines.arrival_starts), -1)
-    slots = predecessors.shape[1]
+    newest_at, last_arcs = np.full(len(lines.arrival_starts), -1), np.zeros(len(lines.arrival_starts), np.int64)
     most_young = most_labels * effort.young_lists if limits.min_piece else 0
-    candidates = np.empty(cells * (grid.class_count + 1) + (most_labels + most_young) * (slots + 1) + 2, LABEL)
+    candidates = np.empty(cells * (grid.class_count + 1) + most_labels + most_young + 2, LABEL)
     winners, scores, front = np.full(cells, -1), np.empty(cells), np.full(cells + 1, np.inf)
     kept, better = np.empty(cells, np.int64), better_cells(grid)
-    label_count = waiting_count = arrived = 0
+    label_count = waiting_count = arrived = wide(0)
     margin = 1e-9
     latest_start = tasks[last - 1].takeover + grid.spread
 
@@ -147,25 +141,17 @@ def _search(
         # Where those who join are young, they have a second round to themselves.
         for second in range(2 if shortest > 1 else 1):
             staying, joining = second == 0, second == 1 or shortest == 1
-            made = 0
+            made = wide(0)
             if joining and index < last and open_duty(index, task, limits, candidates[0]):
-                for slot in range(slots):
-                    candidates[0].value -= bonuses[index, slot] * (predecessors[index, slot] == OPENING)
-                made += compete(candidates[0], 0, task, limits, grid, oldest, winners, scores)
-            leads = leader[index]
-            for slot in range(slots + 1):
-                previous, bonus = (predecessors[index, slot], bonuses[index, slot]) if slot < slots else (leads, 0.0)
-                if previous < 0 or not (staying if tasks[previous].follower == index else joining):
-                    continue
-                if previous == leads:
-                    leads = -1
+                made += compete(candidates[0], made, task, limits, grid, oldest, winners, scores)
+            previous = leader[index]
+            if previous >= 0 and (staying if tasks[previous].follower == index else joining):
                 before = tasks[previous]
                 way = way_between(before, task, before.follower == index, lines.ways)
                 for label in range(whole[previous, 0], whole[previous, 1]):
                     new = candidates[made]
                     if extend(labels[label], before, index, task, way, limits, new):
                         new.parent = label
-                        new.value -= bonus
                         if second or may_end_piece(new, task, limits):
                             made += compete(new, made, task, limits, grid, oldest, winners, scores)
                         elif room > 0:
@@ -174,8 +160,9 @@ def _search(
                             label_count, room = label_count + 1, room - 1
             if joining and task.fixed_previous < 0:
                 seed = (seed * 1103515245 + 12345) & 0x7FFFFFFF
-                gather(
-                    task, tasks, lines, limits, grid, memory, spans, waiting_spans, cursors, most_arcs, seed, gathered
+                share, credit = most_arcs / max(last_arcs[task.departure], most_arcs), seed / 2**31
+                last_arcs[task.departure] = gather(
+                    task, tasks, lines, limits, grid, memory, spans, waiting_spans, cursors, share, credit, gathered
                 )
                 for gap_class in range(grid.class_count + 1):
                     for position in range(collect(gathered[gap_class], kept)):
@@ -198,14 +185,17 @@ def _search(
                 kept, size, min(most_labels, room, most_young // (shortest - 1)) if second else most_labels, winners
             )
             if staying:
-                spans[index, 0], spans[index, 1] = label_count, label_count + size
+                spans[index, 0] = spans[index, 1] = label_count
             for position in range(size):
                 cell = kept[position]
                 labels[label_count] = candidates[winners[cell]]
                 winners[cell] = -1
                 labels[label_count].value -= duals[index]
                 if staying:
-                    _enter(label_count, cell, oldest, scores[cell] - duals[index], grid, memory)
+                    if labels[label_count].pieces < limits.max_pieces:
+                        entry, score = memory.entries[spans[index, 1]], scores[cell] - duals[index]
+                        _enter(entry, labels[label_count], packed(score) | label_count, cell, oldest, grid)
+                        spans[index, 1] += 1
                     reduced = _closed(labels, label_count, task, limits, best[index])
                     if reduced < best[index]:
                         best[index], best_label[index] = reduced, label_count
@@ -215,14 +205,13 @@ def _search(
 
 
 @lean
-def _enter(label: int, cell: int, oldest: int, score: float, grid: Record, memory: Memory) -> None:
-    entry = memory.entries[label]
-    entry.key = packed(score) | label
+def _enter(entry: Record, label: Record, key: int, cell: int, oldest: int, grid: Record) -> None:
+    entry.key = key
     entry.cell = cell + oldest * grid.per_age
     # Unsigned and narrow, because a remainder is slow.
     within_age = np.uint32(cell) % np.uint32(grid.per_age)
     entry.rested_cell = entry.cell - within_age + np.uint32(within_age) % np.uint32(grid.per_stretch)
-    entry.start, entry.stretch_start = memory.labels[label].start, memory.labels[label].stretch_start
+    entry.start, entry.stretch_start = label.start, label.stretch_start
 
 
 @lean

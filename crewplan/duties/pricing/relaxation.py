@@ -8,7 +8,7 @@ import numpy as np
 
 from crewplan.common.jit import jit
 from crewplan.duties.gaps import paid_line
-from crewplan.duties.limits import shortest_reset
+from crewplan.duties.limits import is_all_work, shortest_reset
 from crewplan.duties.pricing.completion import Completions, at_best, completions
 from crewplan.duties.pricing.params import TableParams
 from crewplan.duties.records import LABEL, NO_LIMIT, Record, Records, record_type
@@ -33,11 +33,13 @@ def relaxations(
 ) -> tuple[Completions, Completions]:
     """One that keeps the stretch and has the best toll and slope, and one that spends all its cells on the spread."""
     toll, slope = _best_prices(variant, lines, limits, duals, params)
-    plain = completions(variant, lines, limits, duals, shape_of(variant, limits, cells, with_stretch=False))
     shape = shape_of(variant, limits, cells, toll, slope)
+    tables = completions(variant, lines, limits, duals, shape)
     if shape.stretches == 1 and (toll, slope) == (0, 1):
-        return plain, plain
-    return completions(variant, lines, limits, duals, shape), plain
+        return tables, tables
+    # Beside a table that keeps the stretch, finer steps of the spread alone prune little until the search is hard.
+    cells = min(cells, cells**2 // (params.plain_cells_ratio * params.cells)) if shape.stretches > 1 else cells
+    return tables, completions(variant, lines, limits, duals, shape_of(variant, limits, cells, with_stretch=False))
 
 
 def shape_of(
@@ -71,7 +73,7 @@ def _set_pay(shape: Record, limits: Record, slope: float) -> None:
     shape.slope, shape.per_work, shape.per_spread = slope, slope * rate, limits.weight * limits.per_spread
     shape.per_duty = 0.0 if slope == 1 else rate * (paid - slope * work).min()
     split_gap = limits.split_gap if limits.max_splits > 0 else NO_LIMIT
-    shape.all_is_work = min(split_gap, limits.unpaid_break) >= NO_LIMIT
+    shape.all_is_work = is_all_work(limits)
     capped = limits.unpaid_break < NO_LIMIT and limits.most_unpaid < shape.spread
     shape.unpaid_allowance = limits.most_unpaid if capped else 0
     shape.unpaid_break = NO_LIMIT if capped else limits.unpaid_break

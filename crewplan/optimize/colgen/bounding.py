@@ -57,30 +57,52 @@ class DualBound:
         return value - self.least_value(most_columns) + SAFETY
 
 
-def dual_bounds(
-    master: Master, context: SearchContext, optional: Flags, uncovered: int, attempts: int
-) -> Iterator[DualBound]:
-    """Exact pricing beside further generation. Ends after `attempts`, or when the bound no longer rises."""
-    params = master.params.bounds
-    tolerance = min(params.lp.tolerance, params.lp_drift / max(master.primal.sum(), 1))
-    until = Convergence(tolerance=tolerance, max_rounds=params.lp.max_rounds)
-    converge(master, context.for_share(master.params.time_shares.bound_lp), until)
-    control, repaired = _PricingControl(params.pricing, params.pricing.slack), None
-    for attempt in range(attempts):
-        if context.out_of_time() or control.exhausted:
-            return
-        priced = repaired or _fitted(master, context, by_glop=master.row_count <= params.glop_rows and attempt % 2 == 1)
-        count = max(math.ceil(priced.primal.sum()), 1)
-        slack = control.slack(count)
-        priced.duals = _without_noise(priced.duals, count * slack, params.dual_repair)
-        certify = partial(master.source.certify, priced.prices, control.effort, slack, context.deadline)
-        certificate = context.alongside(certify, partial(_generate_some, master, context.spawn()))
-        bound = DualBound.of(priced, certificate, optional, uncovered)
-        master.add(certificate.found)
-        yield bound
-        control.learn(bound, certificate, count)
-        master.solve(context.seed(), master.rho)
-        repaired = _repaired(priced, certificate.found, bound.base - bound.least_value(count), count)
+class Certifier:
+    """Exact pricing of one LP's duals, in turn with further generation."""
+
+    def __init__(self, master: Master) -> None:
+        self.master, self.params, self.attempts = master, master.params.bounds, 0
+        self.is_done = False
+        self._control = _PricingControl(self.params.pricing, self.params.pricing.slack)
+
+    def bounds(
+        self, context: SearchContext, optional: Flags, uncovered: int, attempts: int, worthless: float
+    ) -> Iterator[DualBound | None]:
+        """Ends after `attempts` in all, or when the bound no longer rises.
+
+        Duals that are worth no more than `worthless` are not priced, and give None.
+        """
+        master, params, control, repaired = self.master, self.params, self._control, None
+        if not (self.is_done or (self.attempts and self.attempts >= attempts)):
+            self._converge(context.for_share(master.params.time_shares.bound_lp))
+        control.idle = 0
+        while self.attempts < attempts and not (self.is_done or control.exhausted or context.out_of_time()):
+            by_glop = master.row_count <= params.glop_rows and self.attempts % 2 == 1
+            self.attempts += 1
+            if master.value <= worthless and master.row_count > master.params.closing.max_rows:
+                _generate_some(master, context)
+                yield None
+                continue
+            priced = repaired or _fitted(master, context, by_glop)
+            count = max(math.ceil(priced.primal.sum()), 1)
+            slack = control.slack(count)
+            priced.duals = _without_noise(priced.duals, count * slack, params.dual_repair)
+            certify = partial(master.source.certify, priced.prices, control.effort, slack, context.out_of_time)
+            certificate = context.alongside(certify, partial(_generate_some, master, context.spawn()))
+            bound = DualBound.of(priced, certificate, optional, uncovered)
+            master.add(certificate.found)
+            control.learn(bound, certificate, count)
+            master.solve(context.seed(), master.rho)
+            repaired = _repaired(priced, certificate.found, bound.base - bound.least_value(count), count)
+            yield bound
+
+    def _converge(self, context: SearchContext) -> None:
+        master, params = self.master, self.params
+        if master.error > params.rough_error:
+            converge(master, context, master.params.lp)
+        else:
+            tolerance = min(params.lp.tolerance, params.lp_drift / max(master.primal.sum(), 1))
+            converge(master, context, Convergence(tolerance=tolerance, max_rounds=params.lp.max_rounds))
 
 
 def _fitted(master: Master, context: SearchContext, by_glop: bool) -> Master:

@@ -1,5 +1,6 @@
 """What a search runs with: its random numbers, deadline and threads."""
 
+import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -31,16 +32,22 @@ class SearchContext:
     cut_short: threading.Event = field(default_factory=threading.Event)
     """Set once the deadline has changed what the search does."""
     work: WorkClock = field(default_factory=WorkClock)
+    is_needless: Callable[[], bool] = bool
+    """Ends the work as the deadline does, but does not count as cutting it short."""
 
     @property
     def jobs_in_flight(self) -> int:
         """One more than there are threads, so that a slow job leaves none idle."""
         return self.threads + (self.threads > 1)
 
+    @property
+    def is_timed(self) -> bool:
+        return math.isfinite(self.deadline.at)
+
     def out_of_time(self) -> bool:
         if passed := self.deadline.passed:
             self.cut_short.set()
-        return passed
+        return passed or self.is_needless()
 
     def note_time(self) -> None:
         """After a step that watches the deadline itself, and may have been cut short."""
@@ -72,7 +79,22 @@ class SearchContext:
 
     def spawn(self) -> "SearchContext":
         """For a job that is itself one of several: one thread, with random numbers and a work clock of its own."""
-        return SearchContext(np.random.default_rng(self.seed()), self.deadline, cut_short=self.cut_short)
+        return replace(self.forked(), threads=1, executor=None, work=WorkClock())
+
+    def spawn_half(self) -> "SearchContext":
+        """The same for a long job, which may hand work to half of the threads."""
+        half = self.threads // 2
+        return replace(self.spawn(), threads=half, executor=self.executor) if half > 1 else self.spawn()
+
+    def without_thread(self) -> "SearchContext":
+        return replace(self, threads=max(self.threads - 1, 1))
+
+    def forked(self) -> "SearchContext":
+        """With random numbers of its own, so that it does not matter how many it draws."""
+        return replace(self, random=np.random.default_rng(self.seed()))
+
+    def until(self, is_needless: Callable[[], bool]) -> "SearchContext":
+        return replace(self, is_needless=is_needless)
 
     def for_share(self, fraction: float) -> "SearchContext":
         """For a phase that may take that share of the time that is left."""

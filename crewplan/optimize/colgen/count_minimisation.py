@@ -6,7 +6,6 @@ Then a neighbourhood gains by taking in a single row. A row that stays uncovered
 that is easier to place.
 """
 
-import math
 from contextlib import closing
 from dataclasses import replace
 
@@ -26,7 +25,7 @@ from crewplan.optimize.columns import Flags
 
 
 def minimise_count(search: Search, context: SearchContext, patience: float, cost_share: float) -> None:
-    """Stops on reaching the bound, or after the work of `patience` rounds without saving a column.
+    """Stops after the work of `patience` rounds without saving a column.
 
     The less of a column's value is `cost_share`, the fewer columns it may find, but the more they cost.
     """
@@ -36,19 +35,17 @@ def minimise_count(search: Search, context: SearchContext, patience: float, cost
     converge(root, context.for_share(params.time_shares.reweighted_lp), params.generation.reweighted)
     partial = _PartialSolution(search, root, context)
     partial.begin_with_dives(context.for_share(params.time_shares.first_dives))
-    if search.count_proven:
-        return
     idle = 0
     with closing(solve_subproblems(search.problem, partial.draw, context)) as results:
         for number, (subproblem, found, work) in enumerate(results):
             partial.take_in(subproblem, found, work)
             columns, completing = len(search.incumbent), number % params.count.completion_interval == 0
-            search.offer(partial.completed(context) if completing else partial.chosen, "reducing")
+            search.offer_fewer(partial.completed(context) if completing else partial.chosen, "reducing")
             idle += work
             if len(search.incumbent) < columns:
                 idle = 0
                 partial.start_over()
-            if search.count_proven or idle > search.work_of(patience):
+            if idle > search.work_of(patience):
                 break
 
 
@@ -65,12 +62,10 @@ class _PartialSolution:
 
     def begin_with_dives(self, context: SearchContext) -> None:
         """Neighbourhoods gain slowly, so it pays to begin from the best of several dives."""
-        most = self.params.first_dives[math.isfinite(context.deadline.at)]
+        most = self.params.first_dives[context.is_timed]
         for found in repeated_dives(self.master, context, self.params.thorough_dive, most):
-            self.search.offer(found, "reducing")
+            self.search.offer_fewer(found, "reducing")
             self.chosen = min(self._trimmed(self.chosen), self._trimmed(found), key=self._rank)
-            if self.search.count_proven:
-                return
 
     def start_over(self) -> None:
         self.surcharges = np.zeros(self.root.row_count)

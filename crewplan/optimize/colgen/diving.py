@@ -16,11 +16,11 @@ import numpy as np
 from crewplan.common.jit import jit
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.follow_ons import FollowOnFixings
-from crewplan.optimize.colgen.generation import converge, generate
+from crewplan.optimize.colgen.generation import generate
 from crewplan.optimize.colgen.master import Master
 from crewplan.optimize.colgen.params.heuristics import DiveParams, DiveStrategy
 from crewplan.optimize.colgen.pool import Pool, Rows
-from crewplan.optimize.columns import Flags, Floats, Ints
+from crewplan.optimize.columns import Floats, Ints
 
 
 def dive(master: Master, context: SearchContext, strategy: DiveStrategy, cutoff: float = math.inf) -> Pool | None:
@@ -58,29 +58,6 @@ def repeated_dives(master: Master, context: SearchContext, strategy: DiveStrateg
         if not context.out_of_time():
             jobs = [partial(dive, master, context.spawn(), strategy) for _ in range(context.threads)]
             yield from filter(None, context.run(jobs))
-
-
-def fix_around(master: Master, fixings: FollowOnFixings, rows: Flags, context: SearchContext) -> Master:
-    """A dive that fixes only the pairs into and out of `rows`, one fractional pair at a time, and notes them."""
-    marked = np.zeros(len(fixings.next), np.bool_)
-    marked[fixings.first[rows]] = marked[fixings.last[rows]] = True
-    master, params = master.copy(), master.params.penalties.trials
-    while not context.out_of_time():
-        support = _Support.of(master)
-        touching = marked[fixings.last[support.firsts]] | marked[fixings.first[support.seconds]]
-        ranked = np.flatnonzero(touching & (support.flows > params.least_flow))
-        if len(ranked) == 0:
-            break
-        ranked = ranked[np.argsort(-support.flows[ranked], kind="stable")]
-        fixed_pairs = support.select(ranked, 1, params.sure_flow, math.inf)[1]
-        everything = np.ones(master.row_count, np.bool_)
-        fixings.restrict(everything, fixed_pairs)
-        master = master.restricted(everything, fixed_pairs, master.sides)
-        master.add(master.source.alone())
-        for _ in range(params.fixing_rounds):
-            generate(master, context, updates=params.fixing_updates)
-    converge(master, context, params.fixed_lp)
-    return master
 
 
 def _affordable_pace(pace: float, step_seconds: float, context: SearchContext, params: DiveParams) -> float:

@@ -12,7 +12,7 @@ from crewplan.optimize.columns import Flags
 
 
 def search_neighbourhoods(search: Search, context: SearchContext, patience: float) -> None:
-    """Stops when the count comes to be proven, or after the work of `patience` rounds without a worthwhile gain."""
+    """Stops when the count falls to its bound, or after the work of `patience` rounds without a worthwhile gain."""
     params, random = search.params.lns, context.random
     selection = OperatorSelection(params.operators, search.row_count, context.threads, params.selection)
     neighbourhoods = Neighbourhoods(search.root, random)
@@ -21,7 +21,7 @@ def search_neighbourhoods(search: Search, context: SearchContext, patience: floa
         drawn = neighbourhoods.draw(search.incumbent, selection.next(), busy)
         return Subproblem(search.root, search.incumbent, drawn, params.dives[random.integers(len(params.dives))])
 
-    mark, idle, proven = search.incumbent, 0, search.count_proven
+    mark, idle, count = search.incumbent, 0, search.count
     with closing(solve_subproblems(search.problem, draw, context)) as results:
         for subproblem, found, work in results:
             before = search.incumbent
@@ -33,8 +33,24 @@ def search_neighbourhoods(search: Search, context: SearchContext, patience: floa
             idle += work
             if _gain(search, mark) > params.worthwhile_gain:
                 mark, idle = search.incumbent, 0
-            if idle > search.work_of(patience) or (search.count_proven != proven and search.problem.count_first):
+            if idle > _allowance(search, context, patience) or (
+                search.count < count and search.count_proven and search.problem.count_first
+            ):
                 break
+
+
+def _allowance(search: Search, context: SearchContext, patience: float) -> float:
+    """Without a time limit, the less there is left to gain by the LP, the less work may go without a gain."""
+    params, root, work = search.params.patience, search.root, search.work_of(patience)
+    if context.is_timed or search.uncovered or search.violation:
+        return work
+    left = root.objective.of(search.incumbent).sum() - root.value
+    ample = params.ample_gap * root.objective.weight * search.incumbent.costs.sum()
+    return (
+        work
+        if left >= ample
+        else min(work, max(work * max(left, 0) / max(ample, 1e-9), params.least * search.row_count))
+    )
 
 
 def _gain(search: Search, before: Pool) -> float:

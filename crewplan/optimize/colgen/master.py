@@ -72,12 +72,8 @@ class Master:
         return replace(self.copy(), objective=objective, duals=duals, side_duals=self.side_duals * scale)
 
     def add(self, columns: Pool, primal: float = 0.0) -> None:
-        marks = columns.fingerprints(self.row_count)
-        _, first = np.unique(marks, return_index=True)
-        known = np.append(np.sort(self.pool.fingerprints(self.row_count)), np.iinfo(np.int64).max)
-        new = first[known[np.searchsorted(known, marks[first])] != marks[first]]
-        self.pool = Pool.of([self.pool, columns.take(new)])
-        self.primal = np.concatenate((self.primal, np.full(len(new), primal)))
+        self.pool = self.pool.extended(columns, self.row_count)
+        self.primal = np.concatenate((self.primal, np.full(len(self.pool) - len(self.primal), primal)))
 
     def eliminate(self) -> None:
         """Drop the unused columns of highest reduced cost."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +33,7 @@ class Pool:
     @staticmethod
     def of(pools: Sequence["Pool"]) -> "Pool":
         pools = pools or [Pool.empty()]
-        offsets = np.cumsum([0, *(len(pool.rows) for pool in pools)])
+        offsets = list(accumulate((len(pool.rows) for pool in pools), initial=0))
         return Pool(
             np.concatenate([*(pool.starts[:-1] + at for pool, at in zip(pools, offsets, strict=False)), offsets[-1:]]),
             np.concatenate([pool.rows for pool in pools]),
@@ -76,12 +77,15 @@ class Pool:
         return _sums(self.starts, self.rows, by_row)
 
     def fingerprints(self, row_count: int) -> Ints:
-        salts = _salts(1 << int(max(row_count, 1024)).bit_length())
-        return (
-            _fingerprints(self.starts, self.rows, salts)
-            + self.kinds * salts[-1]
-            + np.rint(self.costs * 64).astype(np.int64)
-        )
+        return _fingerprints(self.starts, self.rows, self.costs, self.kinds, _salts(int(row_count).bit_length()))
+
+    def extended(self, other: "Pool", row_count: int) -> "Pool":
+        """With those of the other columns that it lacks, each once."""
+        both = Pool.of([self, other])
+        table = np.zeros(2 << len(both).bit_length(), np.int64)
+        arrays = both.starts, both.rows, both.costs, both.kinds
+        count = _drop_repeats(*arrays, both.fingerprints(row_count), len(self), table)
+        return Pool(both.starts[: count + 1], both.rows[: both.starts[count]], both.costs[:count], both.kinds[:count])
 
     def renamed(self, names: Ints) -> "Pool":
         return Pool(self.starts, names[self.rows].astype(np.int32), self.costs, self.kinds)
@@ -105,8 +109,8 @@ NO_PAIRS = np.empty((0, 2), np.int64)
 
 
 @cache
-def _salts(count: int) -> Ints:
-    return np.random.default_rng(0).integers(-(2**63), 2**63 - 1, count)
+def _salts(bits: int) -> Ints:
+    return np.random.default_rng(0).integers(-(2**63), 2**63 - 1, 1 << bits)
 
 
 @jit
@@ -134,14 +138,32 @@ def _sums(starts: Ints, rows: Rows, by_row: Floats) -> Floats:
 
 
 @jit
-def _fingerprints(starts: Ints, rows: Rows, salts: Ints) -> Ints:
+def _fingerprints(starts: Ints, rows: Rows, costs: Floats, kinds: Ints, salts: Ints) -> Ints:
     marks = np.zeros(len(starts) - 1, np.int64)
     for column in range(len(marks)):
         mark = 0
         for entry in range(np.uint64(starts[column]), np.uint64(starts[column + 1])):
             mark ^= salts[np.uint32(rows[entry])]
-        marks[column] = mark
+        marks[column] = mark + kinds[column] * salts[-1] + np.int64(np.rint(costs[column] * 64))
     return marks
+
+
+@jit
+def _drop_repeats(starts: Ints, rows: Rows, costs: Floats, kinds: Ints, marks: Ints, kept: int, table: Ints) -> int:
+    """Close up the columns after the first `kept`, and count all that are left. `table` is an empty hash table."""
+    count, mask = kept, len(table) - 1
+    for column in range(len(marks)):
+        slot = marks[column] & mask
+        while table[slot] and table[slot] != marks[column]:
+            slot = (slot + 1) & mask
+        if column >= kept and not table[slot]:
+            first, last, to = starts[column], starts[column + 1], starts[count]
+            for offset in range(last - first):
+                rows[to + offset] = rows[first + offset]
+            starts[count + 1], costs[count], kinds[count] = to + last - first, costs[column], kinds[column]
+            count += 1
+        table[slot] = marks[column]
+    return count
 
 
 @jit

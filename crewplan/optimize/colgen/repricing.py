@@ -10,8 +10,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from crewplan.common.deadline import Deadline
-from crewplan.optimize.colgen.bonuses import FollowOnBonuses
 from crewplan.optimize.colgen.follow_ons import merged
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.source import Certificate, ColumnSource, ListedSource, Prices
@@ -54,9 +52,9 @@ class RepricedSource:
         repriced: list[Callable[[], Pool]] = [partial(lambda job: self.repriced(job()), job) for job in jobs]
         return repriced + self._own.searches(prices, random, 1)
 
-    def certify(self, prices: Prices, effort: int, slack: float, deadline: Deadline) -> Certificate:
-        inner = self.inner.certify(self._for_inner(prices), effort, slack, deadline)
-        own = self._own.certify(prices, effort, slack, deadline)
+    def certify(self, prices: Prices, effort: int, slack: float, is_over: Callable[[], bool] = bool) -> Certificate:
+        inner = self.inner.certify(self._for_inner(prices), effort, slack, is_over)
+        own = self._own.certify(prices, effort, slack, is_over)
         floors = np.minimum(own.floors, np.pad(inner.floors, (0, self.row_count - self.inner.row_count)))
         return Certificate(floors, Pool.of([self.repriced(inner.found), own.found]), inner.exact)
 
@@ -90,6 +88,5 @@ class RepricedSource:
     def _for_inner(self, prices: Prices) -> Prices:
         """Under these, a column of `inner` has the reduced cost that it has here if it is not favoured."""
         rows, weight = self.inner.row_count, prices.weight
-        bonuses = prices.bonuses and FollowOnBonuses(prices.bonuses.before[:rows], prices.bonuses.sizes[:rows])
         duals = (prices.duals - weight * self.surcharges)[:rows]
-        return Prices(duals, prices.offsets + weight * self.fee, weight, bonuses)
+        return Prices(duals, prices.offsets + weight * self.fee, weight)

@@ -1,4 +1,4 @@
-"""One problem's incumbent and bounds, and the steps that improve them."""
+"""One problem's incumbent and bounds, and the steps that improve the incumbent or close the gap."""
 
 import math
 import time
@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crewplan.optimize.colgen.bounding import DualBound, dual_bounds
+from crewplan.optimize.colgen.bounding import DualBound
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.crossover import partition_crossover
 from crewplan.optimize.colgen.diving import dive
@@ -18,8 +18,8 @@ from crewplan.optimize.colgen.master import Master
 from crewplan.optimize.colgen.params import Convergence, SearchParams
 from crewplan.optimize.colgen.params.heuristics import DiveStrategy
 from crewplan.optimize.colgen.pool import Pool
-from crewplan.optimize.colgen.problem import COUNT, FEASIBILITY, Problem
-from crewplan.optimize.colgen.source import Prices
+from crewplan.optimize.colgen.problem import FEASIBILITY, Problem
+from crewplan.optimize.colgen.source import ListedSource, Prices
 from crewplan.optimize.colgen.trace import Figures, PhaseTrace
 from crewplan.optimize.columns import Floats
 
@@ -48,6 +48,8 @@ class Search:
         self.cost_duals: DualBound | None = None
         self.capped_cost_bound = 0.0
         """From an LP of the cost alone, with no more columns than the incumbent once had."""
+        self.least_cost: Callable[[int], float] = lambda columns: 0.0
+        """Known without an LP, for the solutions of at least so many columns that cover every row."""
         self.trace: list[PhaseTrace] = []
 
     @property
@@ -57,6 +59,10 @@ class Search:
     @property
     def is_small(self) -> bool:
         return self.row_count <= self.params.small_rows
+
+    @property
+    def closes_early(self) -> bool:
+        return self.is_small or isinstance(self.problem.source, ListedSource)
 
     @property
     def uncovered(self) -> int:
@@ -74,6 +80,11 @@ class Search:
     @property
     def count_proven(self) -> bool:
         return self.count <= self.count_bound
+
+    @property
+    def has_open_gap(self) -> bool:
+        is_dear = self.incumbent.costs.sum() > (1 + self.params.open_gap) * self.cost_bound()
+        return not self.optimal and bool(is_dear or (self.problem.count_first and not self.count_proven))
 
     @property
     def most_columns(self) -> int:
@@ -95,6 +106,8 @@ class Search:
         """
         cost, duals = float(self.incumbent.costs.sum()), self.cost_duals
         bound = 0.0 if duals is None else duals.least_cost(self.most_columns + spare_columns)
+        if not self.uncovered:
+            bound = max(bound, self.least_cost(self.count_bound))
         if not spare_columns:
             bound = cost if self.optimal else max(bound, self.capped_cost_bound)
         return min(bound, cost)
@@ -119,6 +132,11 @@ class Search:
             self.incumbent = chosen
         if after < before:
             self.report(activity)
+
+    def offer_fewer(self, chosen: Pool, activity: str) -> None:
+        """Only a lower count is taken, so a search for one that proves needless leaves no trace."""
+        if len(chosen) + self.row_count - len(chosen.rows) < self.count or self.violation:
+            self.offer(chosen, activity)
 
     def crossed(self, old: Pool, new: Pool) -> Pool:
         """Partition crossover, by values whose sum orders solutions nearly as their rank does. Ties go to `new`."""
@@ -164,74 +182,22 @@ class Search:
             # Such a column has a reduced cost of -0.5 or less, and any other of 0.5.
             rewards = np.where(self.incumbent.covered(self.row_count), 0.0, 1.0)
             prices = Prices(rewards, np.full(self.problem.sides.kind_count, 0.5), 0.0)
-            if self.problem.source.certify(prices, 1, 0.0, context.deadline).floors.min() > -0.25:
+            if self.problem.source.certify(prices, 1, 0.0, context.out_of_time).floors.min() > -0.25:
                 self.uncovered_proven = True
 
-    def bound_count(self, context: SearchContext, attempts: int) -> None:
-        if not self.count_proven and (relaxed := self.problem.source.relaxed()):
-            master = replace(self.root.with_objective(COUNT), source=relaxed)
-            self._bound_count(master, context.for_share(self.params.time_shares.relaxed_count_bound), attempts)
-        if not self.count_proven:
-            master = self.root.with_objective(COUNT)
-            self._bound_count(master, context, attempts)
-            self.root.add(master.pool.take(master.primal > 0))
-
-    def _bound_count(self, master: Master, context: SearchContext, attempts: int) -> None:
-        self.report("bounding")
-        columns = len(self.incumbent)
-        for bound in dual_bounds(master, context, self.problem.may_be_uncovered, self.uncovered, attempts):
-            if self.count_duals is None or bound.least_value(columns) > self.count_duals.least_value(columns):
-                self.count_duals = bound
-            if bound.least_count() > self.count_bound:
-                self.count_bound = bound.least_count()
-                self.report("bounding")
-            # The LP has no more to give once it has settled clearly below the bound.
-            settled = master.error < self.params.bounds.settled_error
-            if self.count_proven or (settled and self._lp_count(master) < self.count_bound + 1e-4):
-                break
-
-    def _lp_count(self, master: Master) -> float:
-        value = master.value - master.artificial_costs.max() * self.uncovered
-        return max(value, float(master.primal.sum())) + self.uncovered
-
     def weigh_cost_more(self, context: SearchContext) -> None:
-        """With the count proven, only cost is left to gain: give it more weight, if that does not raise the count."""
-        if not (self.problem.count_first and self.count_proven and self.problem.typical_cost > 0):
+        """With the count settled, only cost is left to gain: give it more weight, if that does not raise the count."""
+        if self.problem.typical_cost <= 0:
             return
         params, columns = self.params.bounds, len(self.incumbent)
-        trial = self.root.with_objective(self.problem.objective(params.proven_cost_share))
+        if (objective := self.problem.objective(params.proven_cost_share)) == self.root.objective:
+            return
+        trial = self.root.with_objective(objective)
         converge(trial, context, self.params.generation.reweighted)
         trial.solve(context.seed(), updates=params.count_updates)
         margin, share = params.count_margin
         if trial.primal.sum() <= columns + margin + share * columns and trial.error < params.usable_error:
             self.root = trial
-
-    def bound_cost(self, context: SearchContext, attempts: int) -> None:
-        """Also gives the dives to come the columns that only exact pricing finds."""
-        if self.root.objective.weight == 0:
-            return
-        relaxed = None if self.problem.count_first else self.problem.source.relaxed()
-        if relaxed:
-            master = replace(self.root.copy(), source=relaxed)
-            self._bound_cost(master, context.for_share(self.params.time_shares.relaxed_cost_bound), attempts)
-        self._bound_cost(self.root, context, attempts)
-
-    def _bound_cost(self, master: Master, context: SearchContext, attempts: int) -> None:
-        self.report("bounding")
-        params, most, gap, earlier, far_behind = self.params.bounds, self.most_columns, math.inf, self.cost_duals, 0
-        for bound in dual_bounds(master, context, self.problem.may_be_uncovered, self.uncovered, attempts):
-            if self.cost_duals is None or bound.least_cost(most) > self.cost_duals.least_cost(most):
-                self.cost_duals = bound
-                self.report("bounding")
-            scale = max(abs(bound.base), 1e-9)
-            gap = min(gap, (bound.base - bound.least_value(most)) / scale)
-            if earlier is not None and earlier.objective == bound.objective:
-                far_behind += gap * abs(bound.base) > 2 * (bound.base - earlier.least_value(most))
-            # Time goes further on the incumbent once that is much further from the LP than the bound is.
-            incumbent_gap = master.objective.of(self.incumbent).sum() / scale - 1
-            enough = np.clip(params.incumbent_gap_share * incumbent_gap, *params.cost_gaps)
-            if (gap < enough and master.error < params.usable_error) or far_behind > params.far_behind:
-                break
 
     def close(self, context: SearchContext, effort: float) -> None:
         """Reduced-cost fixing: list every column that a better solution could hold, and solve over those."""
@@ -251,7 +217,10 @@ class Search:
                 return
             pools.append(fewer)
         threshold = self.cost_duals.threshold(self.cost_duals.objective.of(self.incumbent).sum(), self.most_columns)
-        if (cheaper := source.list_below(self.cost_duals.prices, threshold, limit)) is not None:
+        is_hopeless = threshold > self.params.closing.max_gap and not self.closes_early
+        if (
+            cheaper := None if is_hopeless else source.list_below(self.cost_duals.prices, threshold, limit)
+        ) is not None:
             pools.append(cheaper)
         if pools:
             self.solve_over(Pool.of(pools), context, effort, whole=cheaper is not None)

@@ -6,8 +6,6 @@ from typing import Protocol
 
 import numpy as np
 
-from crewplan.common.deadline import Deadline
-from crewplan.optimize.colgen.bonuses import FollowOnBonuses
 from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.columns import Flags, Floats, Ints
 
@@ -19,12 +17,9 @@ class Prices:
     duals: Floats
     offsets: Floats
     weight: float
-    bonuses: FollowOnBonuses | None = None
-    """These come off too. They are for `searches`: no source need heed them when it certifies or lists."""
 
     def reduced_costs(self, pool: Pool) -> Floats:
-        reduced = self.offsets[pool.kinds] + self.weight * pool.costs - pool.sums(self.duals)
-        return reduced if self.bonuses is None else reduced - self.bonuses.earned_by(pool)
+        return self.offsets[pool.kinds] + self.weight * pool.costs - pool.sums(self.duals)
 
 
 @dataclass(frozen=True)
@@ -47,7 +42,7 @@ class ColumnSource(Protocol):
     def searches(self, prices: Prices, random: np.random.Generator, parts: int) -> list[Callable[[], Pool]]:
         """Jobs that may run at once, each giving some columns of negative reduced cost."""
 
-    def certify(self, prices: Prices, effort: int, slack: float, deadline: Deadline) -> Certificate:
+    def certify(self, prices: Prices, effort: int, slack: float, is_over: Callable[[], bool] = bool) -> Certificate:
         """`effort` counts from 0, and each step costs a few times more. Columns above `-slack` need not be found."""
 
     def list_below(self, prices: Prices, threshold: float, limit: int) -> Pool | None:
@@ -71,9 +66,9 @@ class ListedSource:
         return self.pool.take(np.diff(self.pool.starts) == 1)
 
     def searches(self, prices: Prices, random: np.random.Generator, parts: int) -> list[Callable[[], Pool]]:
-        return [lambda: self.certify(prices, 0, 0.0, Deadline()).found]
+        return [lambda: self.certify(prices, 0, 0.0).found]
 
-    def certify(self, prices: Prices, effort: int, slack: float, deadline: Deadline) -> Certificate:
+    def certify(self, prices: Prices, effort: int, slack: float, is_over: Callable[[], bool] = bool) -> Certificate:
         reduced = prices.reduced_costs(self.pool)
         negative = np.flatnonzero(reduced < 0)
         negative = negative[np.argsort(reduced[negative], kind="stable")]

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from crewplan.duties.path_cover import least_on_duty
 from crewplan.duties.survey import fewest_duties, hopeless_rows, least_cost, least_duty_cost
 from crewplan.duties.work import compile_work
 from crewplan.network.connections import Reach
@@ -19,6 +20,7 @@ from crewplan.network.layout import Layout
 from crewplan.network.values import Network
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.problem import Problem, SideConstraints
+from crewplan.optimize.colgen.proving import Prover
 from crewplan.optimize.colgen.search import Search
 from crewplan.rules import Rules
 from crewplan.scheduling.joint.params import BoundParams
@@ -43,6 +45,7 @@ class JointBound:
         self._hopeless, self._work = int(hopeless.sum()), Part.of(work, np.flatnonzero(~hopeless)).work
         self._rules, self._report = rules, report
         self._search: Search | None = None
+        self._seconds = 0
         self._fewest = 0 if hopeless.all() else fewest_duties(self._work)
 
     @property
@@ -52,7 +55,7 @@ class JointBound:
     def cost(self, most_duties: int) -> float:
         """For the legal plans with no more duties, or under the objective "pay" for all."""
         search = self._search
-        cost = least_cost(self._work, self.count) if self._fewest else 0.0
+        cost = least_cost(self._work, self.count, self._seconds) if self._fewest else 0.0
         if search is None or search.cost_duals is None:
             return cost
         return max(cost, search.cost_duals.least_cost(most_duties if search.problem.count_first else search.row_count))
@@ -60,16 +63,20 @@ class JointBound:
     def run(self, context: SearchContext) -> None:
         if not self._fewest:
             return
+        on_duty = least_on_duty(self._work)
+        self._fewest, self._seconds = max(self._fewest, on_duty.drivers), on_duty.seconds
         work, params, count_first = self._work, self._params, self._rules.objective == "duties"
         source, sides = PricedSource(work, Reach.of(self._rules)), SideConstraints.none(len(work.variants))
         problem = Problem(source, sides, count_first, typical_cost(work), least_duty_cost(work))
         sizes = (work.tasks["end"] - work.tasks["start"] + 60).astype(np.float64)
         search = self._search = Search(problem, first_solution(work), self._fewest, sizes, self._report, params.search)
         search.generate(context.for_share(params.lp_share), params.search.lp)
-        search.bound_count(context.for_share(params.count_shares[count_first]), params.attempts[count_first])
+        Prover(search).catch_up().bound_count(
+            context.for_share(params.count_shares[count_first]), params.attempts[count_first]
+        )
         search.root = search.root.with_objective(problem.objective(params.cost_share))
         if not context.out_of_time():
-            search.bound_cost(context, params.attempts[not count_first])
+            Prover(search).catch_up().bound_cost(context, params.attempts[not count_first])
 
 
 def bare_network(layout: Layout) -> Network:

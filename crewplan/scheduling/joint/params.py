@@ -121,7 +121,11 @@ class JointParams(Params):
     dive: DiveParams = DiveParams()
     bound: BoundParams = BoundParams()
     time_shares: TimeShares = TimeShares()
-    published: PlannerParams = PlannerParams.model_validate({"search": {"patience": {"first": 300, "second": 100}}})
+    duties: PlannerParams = PlannerParams.model_validate({"search": {"phases": {"further_passes": False}}})
+    """On each blocking. Only the best gets the time that is left at the end."""
+    published: PlannerParams = PlannerParams.model_validate(
+        {"search": {"phases": {"further_passes": False}, "patience": {"first": (300, 20_000), "second": (100, 100)}}}
+    )
     """For the plan on the feed's blocks, which is only compared."""
     most_enumerated_trips: NonNegativeInt = 16
     most_blockings: NonNegativeInt = 500

@@ -50,7 +50,8 @@ class JointPlanner:
         self.inputs, self.params, self.cut_short = inputs, params or JointParams(), False
         self._layout, self._blocking = planned_parts(inputs.network)
         self._trips = len(self._layout.linking.trips)
-        self._first: Trial = Trial(inputs, planner_for(inputs, self._reporter(lambda: self._first), change_price))
+        first = planner_for(inputs, self._reporter(lambda: self._first), change_price, self.params.duties)
+        self._first: Trial = Trial(inputs, first)
         self._bound = JointBound(
             self._layout, inputs.rules, lambda _: self._standings.publish("bounding"), self.params.bound
         )
@@ -77,6 +78,11 @@ class JointPlanner:
                 self._plan(self._first, context)
             else:
                 self._search(context)
+        if method == "auto" and context.is_timed and not (self.inputs.start or deadline.passed):
+            planner = self._best.trial.planner
+            planner.go_on(deadline, seed + 1, threads)
+            if planner.cut_short:
+                context.cut_short.set()
         self.cut_short = self._hurried or context.cut_short.is_set() or deadline.passed
         self._standings.publish("done")
 
@@ -207,9 +213,11 @@ class JointPlanner:
             # The first blocks have already given the start's warnings.
             earlier = moved(first.start.earlier, self.inputs.network, inputs.network)
             quiet = replace(inputs, notices=Notices())
-            planner: Planner = Replanner(quiet, first.change_price, report, None, first.duty_price, earlier)
+            planner: Planner = Replanner(
+                quiet, first.change_price, report, self.params.duties, first.duty_price, earlier
+            )
         else:
-            planner = Planner(inputs.network, inputs.rules, report)
+            planner = Planner(inputs.network, inputs.rules, report, self.params.duties)
         trial: Trial = Trial(inputs, planner)
         return trial
 

@@ -1,8 +1,6 @@
 """The optimiser on plain pools of columns."""
 
 import itertools
-from concurrent.futures import ThreadPoolExecutor
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -13,15 +11,13 @@ from crewplan.optimize.colgen.bounding import DualBound
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.count_minimisation import minimise_count
 from crewplan.optimize.colgen.crossover import partition_crossover
-from crewplan.optimize.colgen.diving import dive, fix_around
-from crewplan.optimize.colgen.flow_penalties import penalise_flows
+from crewplan.optimize.colgen.diving import dive
 from crewplan.optimize.colgen.follow_ons import FollowOnFixings
 from crewplan.optimize.colgen.generation import converge
 from crewplan.optimize.colgen.master import Master
 from crewplan.optimize.colgen.params import Convergence, SearchParams
 from crewplan.optimize.colgen.params.heuristics import DiveStrategy
-from crewplan.optimize.colgen.penalised_master import PenalisedMaster
-from crewplan.optimize.colgen.pool import OPENING, Pool
+from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.problem import Objective, Problem, SideConstraints
 from crewplan.optimize.colgen.search import Search
 from crewplan.optimize.colgen.source import ListedSource
@@ -54,7 +50,7 @@ def test_the_fast_master_reaches_glops_value_and_its_bound_stays_below(seed):
     assert exact.solve_exactly(Deadline())
     assert master.value == pytest.approx(exact.value, rel=2e-3)
     assert len(master.pool) < len(master.source.pool)
-    certificate = master.source.certify(master.prices, 0, 0.0, Deadline())
+    certificate = master.source.certify(master.prices, 0, 0.0)
     bound = DualBound.of(master, certificate, np.zeros(ROWS, bool), 0).least_value(ROWS)
     assert 0.98 * exact.value < bound <= exact.value
 
@@ -114,78 +110,17 @@ def planted(rng):
     return [*np.arange(ROWS)[:, None], *decoys, *np.split(rng.permutation(ROWS), ROWS // 4)]
 
 
-@pytest.mark.parametrize("method", [minimise_count, penalise_flows])
 @pytest.mark.parametrize("seed", range(3))
-def test_a_planted_partition_is_found_from_single_rows(seed, method):
+def test_a_planted_partition_is_found_from_single_rows(seed):
     rng = np.random.default_rng(seed)
     search = search_in(pool_of(planted(rng)), Pool.empty(), count_bound=ROWS // 4)
-    method(search, SearchContext(rng, Deadline()), 5000, 0.02)
+    minimise_count(search, SearchContext(rng, Deadline()).until(lambda: search.count_proven), 5000, 0.02)
     assert len(search.incumbent) == ROWS // 4
     assert sorted(search.incumbent.rows) == list(range(ROWS))
 
 
 ODD_CYCLE = [[0], [1], [2], [0, 1], [1, 2], [0, 2]]
 """The LP covers it with three halves."""
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_flow_penalties_get_past_fractional_and_impossible_rows_and_end_the_same_each_time(threads):
-    def solved():
-        rng = np.random.default_rng(0)
-        # No column holds row 3.
-        search = search_in(pool_of([*ODD_CYCLE, *(column + 4 for column in planted(rng))]), Pool.empty())
-        with ThreadPoolExecutor(threads) as executor:
-            penalise_flows(
-                search, SearchContext(rng, Deadline(), threads, executor if threads > 1 else None), 400, 0.02
-            )
-        return [search.incumbent[column].tolist() for column in range(len(search.incumbent))]
-
-    columns = solved()
-    assert len(columns) == 2 + ROWS // 4
-    assert sorted(itertools.chain(*columns)) == [0, 1, 2, *range(4, ROWS + 4)]
-    assert solved() == columns
-
-
-@pytest.mark.parametrize(("cycles", "fixes"), [(5, True), (40, False)])
-def test_flow_penalties_give_up_where_most_of_many_rows_stay_fractional(monkeypatch, cycles, fixes):
-    fixing = Mock(wraps=fix_around)
-    monkeypatch.setattr("crewplan.optimize.colgen.flow_penalties.fix_around", fixing)
-    search = search_in(pool_of([np.array(column) + 3 * n for n in range(cycles) for column in ODD_CYCLE]), Pool.empty())
-    penalise_flows(search, SearchContext(np.random.default_rng(0), Deadline()), 50, 0.02)
-    assert fixing.called == fixes
-    assert sorted(search.incumbent.rows) == list(range(3 * cycles))
-
-
-def test_flow_penalties_out_of_time_keep_the_solution_whole():
-    rng = np.random.default_rng(0)
-    search = search_in(pool_of(planted(rng)), Pool.empty())
-    penalise_flows(search, SearchContext(rng, Deadline(0.0)), 400, 0.02)
-    assert sorted(search.incumbent.rows) == list(range(ROWS))
-
-
-def test_fixing_around_rows_settles_them_and_no_others():
-    search = search_in(pool_of([*ODD_CYCLE, *(np.array(column) + 3 for column in ODD_CYCLE)]), Pool.empty())
-    context, fixings = SearchContext(np.random.default_rng(0), Deadline()), FollowOnFixings(6)
-    converge(search.root, context, FULLY)
-    master = fix_around(search.root, fixings, np.arange(6) < 3, context)
-    assert (search.root.value, master.value) == pytest.approx((3, 3.5), abs=0.02)
-    assert fixings.first[2:].tolist() == [3, 4, 5]
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_penalised_master_makes_the_lp_nearer_to_whole_and_charges_nothing_for_leading_pairs(seed):
-    master, context = random_master(seed)
-    free, penalised = PenalisedMaster.of(master), PenalisedMaster.of(master)
-    for _ in range(60):
-        free.solve(np.zeros(ROWS), context.random, PARAMS.penalties.master.thorough)
-        penalised.solve(np.full(ROWS, 0.3), context.random, PARAMS.penalties.master.thorough)
-    assert penalised.lead.mean() > free.lead.mean() + 0.05
-    pool, (before, bonuses) = penalised.master.pool, penalised.bonuses
-    plain = pool.costs - pool.sums(penalised.mean_duals)
-    for column, charge in enumerate(penalised.prices.reduced_costs(pool) - plain):
-        passes = zip([OPENING, *pool[column]], pool[column], strict=False)
-        wanted = sum(bonuses[row].max() - bonuses[row][before[row] == previous].sum() for previous, row in passes)
-        assert charge == pytest.approx(wanted, abs=1e-9)
 
 
 @pytest.mark.parametrize(("columns", "proven"), [([[0], [1], [3]], True), ([[0], [1], [3], [1, 2]], False)])
@@ -212,7 +147,9 @@ def test_a_cap_on_the_count_keeps_the_cost_bound_close_where_the_lp_has_fewer_co
     # The LP takes 1.5 columns and a partition 2. Each row costs 1 in any column.
     off = dict.fromkeys(("tiny", "early_closing", "closing"), False)
     search = search_in(pool_of(ODD_CYCLE, [len(column) for column in ODD_CYCLE]), Pool.empty())
-    search.params = SearchParams(phases=off | {"capped_cost_bound": capping}, patience={"first": 5, "second": 5})
+    search.params = SearchParams(
+        phases=off | {"capped_cost_bound": capping}, patience={"first": (5, 5), "second": (5, 5)}
+    )
     run_auto([search], SearchContext(np.random.default_rng(0), Deadline()), search.params)
     assert search.count == 2
     assert search.cost_bound(spare_columns=1) < search.cost_bound() <= 3

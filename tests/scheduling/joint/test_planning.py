@@ -81,7 +81,7 @@ def test_the_run_sheet_alone_tells_the_blocks(path, plan, tmp_path):
 
 
 def test_locked_duties_stay_while_the_other_blocks_change(path, sequential):
-    locked = sequential.record.duties[0]
+    locked = sequential.record.duties[1]
     plan = built(path, start=sequential, locks=[locked.id], change_price=0, threads=2)
     [kept] = [duty for duty in plan.record.duties if duty.id == locked.id]
     assert [(e.kind, e.start, e.trip_id) for e in kept.events] == [(e.kind, e.start, e.trip_id) for e in locked.events]

@@ -8,7 +8,6 @@ from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveIn
 from crewplan.optimize.colgen.params.base import Params, PositiveShare, Share
 from crewplan.optimize.colgen.params.heuristics import CountParams, DiveParams, LnsParams
 from crewplan.optimize.colgen.params.lp import BoundParams, ClosingParams, Convergence, GenerationParams, MasterParams
-from crewplan.optimize.colgen.params.penalties import PenaltyParams
 
 
 class Phases(Params):
@@ -23,12 +22,12 @@ class Phases(Params):
     bounds: bool = True
     early_closing: bool = True
     repeated_dives: bool = True
-    flow_penalties: bool = True
     count_minimisation: bool = True
     capped_cost_bound: bool = True
     lns: bool = True
     uncovered_proof: bool = True
     closing: bool = True
+    further_passes: bool = True
 
 
 class TimeShares(Params):
@@ -38,62 +37,54 @@ class TimeShares(Params):
     rough_lp: PositiveShare = 0.3
     quick_dive: PositiveShare = 0.5
     second_dive: PositiveShare = 0.2
-    lp: PositiveShare = 0.25
-    careful_dive: PositiveShare = 0.45
-    bounds: PositiveShare = 0.7
-    early_closing: PositiveShare = 0.2
-    improvement: PositiveShare = 0.97
-    """All from `repeated_dives` to `lns`."""
+    first_bound: PositiveShare = 0.75
+    """For `lp` and `careful_dive`, and the first bound beside them."""
+    early_closing: PositiveShare = 0.5
+    """With the bounds that it needs."""
+    improvement: PositiveShare = 0.98
+    """All from `count_minimisation` to `lns`, and their bounds."""
     uncovered_proof: PositiveShare = 0.5
     closing: PositiveShare = 1.0
 
-    second_lp: PositiveShare = 0.6
-    """The LP before the second dive."""
-    count_bound: PositiveShare = 0.9
-    """Of `bounds`, where the count ranks first."""
-    cost_bound: PositiveShare = 0.8
-    """Of `bounds`, where cost does."""
+    lp: PositiveShare = 0.6
+    careful_dive: PositiveShare = 1.0
+    bounds: PositiveShare = 0.45
+    """Where they have no thread of their own."""
+    count_bound: PositiveShare = 0.7
+    """Before a bound on the cost."""
+    cost_bound: PositiveShare = 0.7
+    """Before a further bound."""
     relaxed_count_bound: PositiveShare = 0.6
     """Of a bound on the count, for the looser source."""
     relaxed_cost_bound: PositiveShare = 0.7
     """Likewise for the cost."""
-    bound_lp: PositiveShare = 0.4
+    bound_lp: PositiveShare = 0.6
     """Of any bound, before the first exact pricing."""
-    cost_weighting: PositiveShare = 0.6
-    """For the LP with more weight on cost, before the bound on the cost."""
+    cost_weighting: PositiveShare = 0.3
+    """For the LP with more weight on cost."""
 
-    dives_for_cost: PositiveShare = 0.35
-    """Repeated dives, where cost ranks first."""
     feasibility_lns: PositiveShare = 0.6
     """While rows are uncovered or side constraints missed."""
-    dives_for_count: PositiveShare = 0.4
-    """Repeated dives, where the count is near its bound."""
-    gentle_count_minimisation: PositiveShare = 0.4
-    """After those, with the usual weight on cost."""
-    flow_penalties: PositiveShare = 0.85
-    first_saving: PositiveShare = 0.45
-    """Of `flow_penalties`, until it has saved a column."""
-    count_minimisation: PositiveShare = 0.88
+    saving: PositiveShare = 0.85
+    """For saving columns and raising the bound on their count."""
     reweighted_lp: PositiveShare = 0.1
-    """Of either of those two phases, for its LP."""
-    first_dives: PositiveShare = 0.4
+    """Of `count_minimisation`, for its LP."""
+    first_dives: PositiveShare = 0.55
     """Of `count_minimisation`, for the solutions to begin from."""
-    late_cost_bound: PositiveShare = 0.3
-    """After the phases that save columns."""
-    capped_cost_bound: PositiveShare = 0.35
+    repeated_dives: PositiveShare = 0.35
 
 
 class Patience(Params):
     """Work without a gain after which a phase ends, in rounds of generation."""
 
-    first: NonNegativeFloat = 2000
-    """For what ranks first, without a time limit."""
-    first_timed: NonNegativeFloat = 20_000
-    """The same with a time limit."""
-    second: NonNegativeFloat = 1000
-    """For the cost where the count ranks first, and for gentle count minimisation."""
-    penalty_round: PositiveFloat = 3
-    """A round with flow penalties counts as so many."""
+    first: tuple[NonNegativeFloat, NonNegativeFloat] = (2000, 20_000)
+    """For what ranks first, without a time limit and with one."""
+    second: tuple[NonNegativeFloat, NonNegativeFloat] = (600, 1000)
+    """For the cost where the count ranks first, and for a count that is near its bound."""
+    ample_gap: PositiveShare = 0.015
+    """Without a time limit, patience with a cost that is nearer than this to the LP's shrinks in proportion..."""
+    least: NonNegativeFloat = 150
+    """...down to this."""
     max_round_rows: PositiveInt = 3000
     """A round counts as at most so many rows: those of a large neighbourhood."""
 
@@ -105,26 +96,27 @@ class SearchParams(Params):
 
     small_rows: NonNegativeInt = 300
     """A problem of no more rows gets its bound on the cost and its closing proof early."""
+    large_rows: NonNegativeInt = 5000
+    """A larger one gets a second quick dive, and no bound beside the careful dive, which that would outlast."""
     overhead_rows: NonNegativeInt = 100
     """Added to a problem's rows to estimate the time of a round."""
     rough_lp: Convergence = Convergence(tolerance=1e-2, max_rounds=30)
     """Before the quick dive."""
-    rough_error: NonNegativeFloat = 0.03
-    """An LP with more cover error than this gets a second quick dive..."""
     second_lp: Convergence = Convergence(tolerance=1e-3, max_rounds=12)
-    """...after these further rounds."""
+    """Before the second."""
     lp: Convergence = Convergence(tolerance=5e-4, max_rounds=120)
     """Before the careful dive."""
+    open_gap: Share = 0.01
+    """A time limit is used in full while the count is unproven, or the cost is more than this above its bound."""
     near_count: tuple[PositiveFloat, NonNegativeInt] = (1.003, 2)
     """A count within this factor of its bound, and so many more, can mostly reach it without giving up cost."""
     saving_cost_share: Share = 0.02
-    """The cost's part of a column's value in the phases that save columns at any cost."""
+    """The cost's part of a column's value in saving columns at any cost."""
 
     master: MasterParams = MasterParams()
     generation: GenerationParams = GenerationParams()
     diving: DiveParams = DiveParams()
     bounds: BoundParams = BoundParams()
-    penalties: PenaltyParams = PenaltyParams()
     count: CountParams = CountParams()
     lns: LnsParams = LnsParams()
     closing: ClosingParams = ClosingParams()

@@ -53,10 +53,10 @@ class DiveParams(Params):
     """...each with that constraint tightened by the miss and this much more."""
     repeat_rows: NonNegativeInt = 5000
     """A larger problem gets no repeated dives: its luck evens out."""
-    repeats_for_cost: NonNegativeInt = 2
-    """Repeated dives where cost ranks first."""
-    repeats_for_count: NonNegativeInt = 8
-    """Repeated dives where the count is near its bound."""
+    repeats: NonNegativeInt = 2
+    """Repeated dives where cost ranks first..."""
+    repeats_for_count: NonNegativeInt = 6
+    """...and where the count is near its bound."""
 
 
 class Operator(Params):
@@ -185,7 +185,7 @@ class CountParams(Params):
     """For the neighbourhoods, drawn at random."""
     thorough_dive: DiveStrategy = DiveStrategy(pace=0.025, rounds=3, sweep=2.5, sure_flow=math.inf)
     """For the solutions to begin from, and for completing one."""
-    first_dives: tuple[NonNegativeInt, NonNegativeInt] = (4, 24)
+    first_dives: tuple[NonNegativeInt, NonNegativeInt] = (4, 40)
     """How many solutions to begin from, without a time limit and with one."""
     dual_markup: NonNegativeFloat = 1.5
     """Leaving a row uncovered first costs this many times its dual..."""

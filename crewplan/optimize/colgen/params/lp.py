@@ -145,8 +145,12 @@ class BoundParams(Params):
     """Its sweeps for each update."""
     rounds_alongside: NonNegativeInt = 3
     """Rounds of generation beside each exact pricing."""
+    rough_error: NonNegativeFloat = 0.02
+    """An LP with more cover error than this first converges as the search's own does."""
     attempts: NonNegativeInt = 40
-    """Exact pricings for the bound on what ranks first."""
+    """Exact pricings in each pass, for the bound on what ranks first..."""
+    early_attempts: NonNegativeInt = 2
+    """...of which so many run beside the careful dive."""
     count_attempts: NonNegativeInt = 3
     """For the bound on the count, where cost ranks first."""
     cost_attempts: tuple[NonNegativeInt, NonNegativeInt] = (20, 5)
@@ -155,6 +159,8 @@ class BoundParams(Params):
     """If the incumbent's columns beyond the LP's cost that bound more than this share, an LP with a cap follows..."""
     capped_attempts: NonNegativeInt = 8
     """...with so many exact pricings."""
+    count_noise: NonNegativeFloat = 0.15
+    """An LP of the count that lies so much above a whole number may still fall to it."""
     settled_error: NonNegativeFloat = 0.003
     """An LP with less cover error has no more to give to the bound on the count than its value."""
     usable_error: NonNegativeFloat = 0.01
@@ -180,6 +186,8 @@ class ClosingParams(Params):
 
     max_rows: NonNegativeInt = 1500
     """Larger problems are not tried."""
+    max_gap: PositiveFloat = 0.25
+    """Nor is a wider gap in value, unless the problem is small or listed."""
     max_columns: PositiveInt = 100_000
     """It gives up if more columns lie within the gap."""
     tiny_columns: NonNegativeInt = 3000
