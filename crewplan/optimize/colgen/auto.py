@@ -29,7 +29,10 @@ def run_auto(searches: list[Search], context: SearchContext, params: SearchParam
     phase("rough_lp", Search.generate, params.rough_lp)
     phase("quick_dive", Search.dive, params.diving.quick)
     phase("second_dive", _dive_again_if_large)
-    for_each(shares.first_bound, _Run.dive_and_bound)
+    for_each(
+        shares.large_first_bound if any(search.is_large for search in searches) else shares.first_bound,
+        _Run.dive_and_bound,
+    )
     for_each(shares.early_closing, _Run.close_if_small)
     for_each(shares.improvement, _Run.improve)
     phase("uncovered_proof", Search.prove_uncovered)
@@ -89,7 +92,7 @@ def _solve_if_tiny(search: Search, context: SearchContext) -> None:
 def _dive_again_if_large(search: Search, context: SearchContext) -> None:
     """A large LP takes long to settle, and gives a far better solution well before it has."""
     params = search.params
-    if search.row_count > params.large_rows:
+    if search.is_large:
         search.generate(context.for_share(params.time_shares.lp), params.second_lp)
         search.dive(context, params.diving.quick)
 
@@ -106,14 +109,14 @@ class _Run:
         self.params, self.shares = search.params, search.params.time_shares
 
     def dive_and_bound(self, context: SearchContext) -> None:
-        search = self.search
+        search, lp_share = self.search, self.shares.large_lp if self.search.is_large else self.shares.lp
 
         def searching(own: SearchContext) -> None:
-            search.run("lp", Search.generate, own.for_share(self.shares.lp), self.params.lp)
+            search.run("lp", Search.generate, own.for_share(lp_share), self.params.lp)
             search.run("careful_dive", Search.dive, own.for_share(self.shares.careful_dive), self.params.diving.careful)
 
-        is_due = search.row_count <= self.params.large_rows
-        if is_due and self._is_parallel(context) and not (search.problem.count_first and search.count_proven):
+        is_needless = search.problem.count_first and search.count_proven
+        if self._is_parallel(context) and not (search.is_large or is_needless):
             self._beside(
                 context.without_thread(), searching, partial(self._bound_first, self.params.bounds.early_attempts)
             )

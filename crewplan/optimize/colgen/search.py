@@ -61,6 +61,10 @@ class Search:
         return self.row_count <= self.params.small_rows
 
     @property
+    def is_large(self) -> bool:
+        return self.row_count > self.params.large_rows
+
+    @property
     def closes_early(self) -> bool:
         return self.is_small or isinstance(self.problem.source, ListedSource)
 

@@ -39,6 +39,10 @@ class TimeShares(Params):
     second_dive: PositiveShare = 0.2
     first_bound: PositiveShare = 0.75
     """For `lp` and `careful_dive`, and the first bound beside them."""
+    large_first_bound: PositiveShare = 0.9
+    """Instead, with a large problem, where a hurried dive loses more than an unfinished LP..."""
+    large_lp: PositiveShare = 0.35
+    """...and for its LP."""
     early_closing: PositiveShare = 0.5
     """With the bounds that it needs."""
     improvement: PositiveShare = 0.98
