@@ -1,5 +1,6 @@
 """The order of the phases, and how time and threads are shared among them and among separate problems."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -107,6 +108,7 @@ class _Run:
     def __init__(self, search: Search) -> None:
         self.search, self.prover, self.passes = search, Prover(search), 0
         self.params, self.shares = search.params, search.params.time_shares
+        self._proof_ended = threading.Event()
 
     def dive_and_bound(self, context: SearchContext) -> None:
         search, lp_share = self.search, self.shares.large_lp if self.search.is_large else self.shares.lp
@@ -147,8 +149,8 @@ class _Run:
         while not search.count_proven:
             factor, margin = params.near_count
             is_near = self.passes == 1 and search.count <= factor * max(search.count_bound, goal) + margin
-            saving = partial(self._save_columns, goal, is_near)
-            self._beside(context.for_share(shares.saving), saving, partial(self._bound_first, None))
+            self._proof_ended.clear()
+            self._beside(context, partial(self._save_columns, goal, is_near), self._bound_count_to_the_end)
             # If the bound then falls short of the goal, there may be a column to save after all.
             if not (is_lowered := search.count <= goal) or context.cut_short.is_set():
                 break
@@ -163,6 +165,7 @@ class _Run:
     def _save_columns(self, goal: int, is_near: bool, context: SearchContext) -> None:
         """At the `goal` the count is as good as proven, so the search turns to the cost meanwhile."""
         search, params, shares, proving = self.search, self.params, self.shares, self._until_count_proven(context)
+        context, whole = context.for_share(shares.saving), context
         saving = context.forked().until(lambda: search.count <= goal or proving.is_needless())
         patience, less_patience = (each[context.is_timed] for each in (params.patience.first, params.patience.second))
         if is_near:
@@ -174,6 +177,13 @@ class _Run:
         if search.count <= goal:
             search.run("lp", Search.weigh_cost_more, context.for_share(shares.cost_weighting))
             self._lower_cost(less_patience, context)
+        if context.out_of_time():
+            # The bound on the count is worth the rest of the time, if it needs that.
+            self._lower_cost(less_patience, whole.until(self._proof_ended.is_set))
+
+    def _bound_count_to_the_end(self, context: SearchContext) -> None:
+        self._bound_first(None, context)
+        self._proof_ended.set()
 
     def _lower_cost(self, patience: float, context: SearchContext) -> None:
         search, diving = self.search, context.for_share(self.shares.repeated_dives)
@@ -196,9 +206,6 @@ class _Run:
             if params.count_attempts:
                 self.prover.bound_count(context, params.count_attempts)
             return
-        if self.passes and context.cut_short.is_set():
-            # The count ranks first, and its bound may have run out of time.
-            self._bound_first(None, context)
         attempts = params.cost_attempts[not search.is_small] * passes
         self.prover.bound_cost(context.for_share(self.shares.cost_bound), attempts)
         if self.passes:

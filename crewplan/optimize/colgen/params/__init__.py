@@ -70,7 +70,7 @@ class TimeShares(Params):
     feasibility_lns: PositiveShare = 0.6
     """While rows are uncovered or side constraints missed."""
     saving: PositiveShare = 0.85
-    """For saving columns and raising the bound on their count."""
+    """For saving columns."""
     reweighted_lp: PositiveShare = 0.1
     """Of `count_minimisation`, for its LP."""
     first_dives: PositiveShare = 0.55
