@@ -4,6 +4,8 @@ python benchmarks/austria.py INSTANCE --time-limit SECONDS --out SOLUTION.csv
 """
 
 import argparse
+import json
+import math
 import os
 import sys
 import time
@@ -25,6 +27,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True, help="a 0/1 matrix: a row per duty, a column per leg")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--threads", type=int)
+    parser.add_argument("--json", action="store_true", help="end with the duties, the cost and its bound as JSON")
     options = parser.parse_args()
 
     instance = read_instance(options.instance)
@@ -45,7 +48,8 @@ def main() -> None:
     options.out.write_text("".join(f"{row}\n" for row in rows))
     bound, seconds = record.summary.cost_lower_bound, time.monotonic() - BEGAN
     print(f"{len(instance.legs)} legs, {len(duties)} duties, lower bound {bound}, {seconds:.0f} s; cost:")
-    print(cost, flush=True)
+    figures = {"duties": len(duties), "cost": cost, "cost_bound": bound and math.ceil(bound)}
+    print(json.dumps(figures) if options.json else cost, flush=True)
     os._exit(0)  # A search that was cut short may still be busy.
 
 

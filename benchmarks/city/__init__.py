@@ -1,1 +1,0 @@
-"""`crewplan build` from small towns to whole cities: `python -m benchmarks.city`."""

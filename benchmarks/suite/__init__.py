@@ -1,0 +1,1 @@
+"""The published measurements of `crewplan build`. docs/benchmarks.md states the protocol."""
