@@ -118,10 +118,9 @@ class _Run:
             search.run("careful_dive", Search.dive, own.for_share(self.shares.careful_dive), self.params.diving.careful)
 
         is_needless = search.problem.count_first and search.count_proven
-        if self._is_parallel(context) and not (search.is_large or is_needless):
-            self._beside(
-                context.without_thread(), searching, partial(self._bound_first, self.params.bounds.early_attempts)
-            )
+        if self._is_parallel(context) and not is_needless:
+            attempts = self.params.bounds.early_attempts[search.is_large]
+            self._beside(context.without_thread(), searching, partial(self._bound_first, attempts))
         else:
             searching(context)
         search.run("uncovered_proof", Search.prove_uncovered, context)

@@ -101,7 +101,7 @@ class SearchParams(Params):
     small_rows: NonNegativeInt = 300
     """A problem of no more rows gets its bound on the cost and its closing proof early."""
     large_rows: NonNegativeInt = 5000
-    """A larger one gets a second quick dive, and no bound beside the careful dive, which that would outlast."""
+    """A larger one gets a second quick dive, and more of the time for its careful one."""
     overhead_rows: NonNegativeInt = 100
     """Added to a problem's rows to estimate the time of a round."""
     rough_lp: Convergence = Convergence(tolerance=1e-2, max_rounds=30)

@@ -149,8 +149,8 @@ class BoundParams(Params):
     """An LP with more cover error than this first converges as the search's own does."""
     attempts: NonNegativeInt = 40
     """Exact pricings in each pass, for the bound on what ranks first..."""
-    early_attempts: NonNegativeInt = 2
-    """...of which so many run beside the careful dive."""
+    early_attempts: tuple[NonNegativeInt, NonNegativeInt] = (2, 0)
+    """...of which so many run beside the careful dive. In a large problem one would outlast it, so only the LP does."""
     count_attempts: NonNegativeInt = 3
     """For the bound on the count, where cost ranks first."""
     cost_attempts: tuple[NonNegativeInt, NonNegativeInt] = (20, 5)
