@@ -51,9 +51,9 @@ def least_on_duty(work: Work) -> OnDuty:
     step = MINUTE * (1 + int(np.diff(graph.lines.outward_starts)[work.tasks["arrival"]].sum()) // LINKS_PER_MINUTE)
     moments = np.arange(graph.on.min() // MINUTE * MINUTE, graph.off[graph.on < NEVER].max(), step)
     throughout = _cover_sizes(graph, moments + step - 1, moments)
-    chain = _best_chain(moments, throughout, spread)
+    chain = moments[best_chain(moments, throughout, spread)]
     moments = np.unique(chain[:, None] + np.arange(-2 * step, 2 * step + 1, MINUTE))
-    chain = _best_chain(moments, _cover_sizes(graph, moments, moments), spread)
+    chain = moments[best_chain(moments, _cover_sizes(graph, moments, moments), spread)]
     # Each moment may also claim the rows that the one before it cannot reach.
     drivers = _cover_sizes(graph, np.append(-NEVER, chain[:-1] + spread), np.append(chain[:-1], NEVER - 1))
     return OnDuty(int(drivers.sum()), step * int(throughout.sum()))
@@ -74,15 +74,15 @@ def _graph(work: Work) -> _Graph:
     return graph
 
 
-def _best_chain(moments: Ints, drivers: Ints, spread: int) -> Ints:
-    """The moments, at least a spread apart, that need the most drivers in all."""
+def best_chain(moments: Ints, drivers: Ints, spread: int) -> Ints:
+    """The positions of the moments, at least a spread apart, that need the most drivers in all."""
     earlier, best = np.searchsorted(moments, moments - spread, "right").tolist(), [0]
     for load, before in zip(drivers.tolist(), earlier, strict=True):
         best.append(max(best[-1], best[before] + load))
     chain, count = [], len(moments)
     while count:
         if count == 1 or best[count] > best[count - 1]:
-            chain.append(moments[count - 1])
+            chain.append(count - 1)
             count = earlier[count - 1]
         else:
             count -= 1

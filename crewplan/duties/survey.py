@@ -1,6 +1,4 @@
-"""What can be said of the work without searching: rows that no duty can hold, separate parts, and quick bounds."""
-
-import math
+"""What can be said of the work without searching: rows that no duty can hold, and separate parts."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,10 +6,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from crewplan.common.jit import jit
-from crewplan.duties.limits import is_all_work
 from crewplan.duties.records import NO_LIMIT, Record, Records
 from crewplan.duties.terms import shortest_piece
-from crewplan.duties.work import Ints, Variant, Work, longest_spread
+from crewplan.duties.work import Ints, Variant, Work
 
 
 def hopeless_rows(work: Work) -> NDArray[np.bool_]:
@@ -33,7 +30,7 @@ def _hopeless(work: Work, variant: Variant) -> NDArray[np.bool_]:
         unfit |= ~_in_some_piece(tasks, limits)
     return (
         (np.bincount(row, unfit) > 0)
-        | (np.bincount(row, driving) > _most_driving(limits))
+        | (np.bincount(row, driving) > most_driving(limits))
         | (soonest_off - latest_on > limits.max_spread)
         | (latest_on < limits.earliest_start)
         | (soonest_off > limits.latest_end)
@@ -53,7 +50,7 @@ def _in_some_piece(tasks: Records, limits: Record) -> NDArray[np.bool_]:
     return held
 
 
-def _most_driving(limits: Record) -> int:
+def most_driving(limits: Record) -> int:
     in_pieces = int(limits.max_pieces) * int(limits.max_piece)
     return min(int(limits.max_driving), int(limits.max_work), int(limits.max_platform), in_pieces)
 
@@ -70,35 +67,3 @@ def separate_parts(work: Work) -> list[Ints]:
     _, part_of = connected_components(sparse.coo_array((np.ones(len(a)), (a, b)), (places, places)), directed=False)
     parts = part_of[tasks["origin"][work.heads]]
     return sorted((np.flatnonzero(parts == part) for part in np.unique(parts)), key=len)
-
-
-def fewest_duties(work: Work) -> int:
-    """From the driving to be done, and from the buses that need a driver at moments too far apart for one duty."""
-    tasks = work.tasks
-    spread = max(longest_spread(variant) for variant in work.variants)
-    most_driving = max(min(spread, _most_driving(v.limits)) for v in work.variants)
-    moments = np.unique(tasks["takeover"])
-    running = np.searchsorted(tasks["takeover"], moments, "right") - np.searchsorted(
-        np.sort(tasks["end"]), moments, "right"
-    )
-    best = [0]
-    for load, earlier in zip(running.tolist(), np.searchsorted(moments, moments - spread).tolist(), strict=True):
-        best.append(max(best[-1], best[earlier] + load))
-    return max(best[-1], math.ceil(_driving(work) / max(most_driving, 1)), 1)
-
-
-def least_cost(work: Work, duties: int, spread: int = 0) -> float:
-    """For a plan of at least so many duties and seconds of spread, none with a breach."""
-    fields = ("per_duty", "per_paid", "per_spread", "guarantee")
-    per_duty, per_paid, per_spread, guarantee = (min(float(v.limits[f]) for v in work.variants) for f in fields)
-    spread = max(spread, _driving(work))
-    working = spread if all(is_all_work(v.limits) for v in work.variants) else _driving(work)
-    return duties * per_duty + per_paid * max(working, duties * guarantee) + per_spread * spread
-
-
-def least_duty_cost(work: Work) -> float:
-    return min(float(v.limits.per_duty + v.limits.per_paid * v.limits.guarantee) for v in work.variants)
-
-
-def _driving(work: Work) -> int:
-    return int((work.tasks["end"] - work.tasks["start"]).sum(dtype=np.int64))

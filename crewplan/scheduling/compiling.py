@@ -101,7 +101,8 @@ def compiling_on_demand(rules: Rules, threads: int, announce: Callable[[], None]
     def begin() -> None:
         announce()
         if threads > 1 and cache_folder() and sys.executable:
-            has_unpaid = rules.duty.split_gap is not None or rules.pay.unpaid_break is not None
+            types = map(rules.for_type, rules.types or [None])
+            has_unpaid = any(own.duty.split_gap is not None or own.pay.unpaid_break is not None for own in types)
             command = [sys.executable, "-P", "-m", __name__, *["every kernel"] * has_unpaid]
             paths = os.pathsep.join(filter(None, (str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH"))))
             with suppress(OSError):

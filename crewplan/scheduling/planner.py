@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from crewplan.common.deadline import Deadline
-from crewplan.duties.path_cover import OnDuty, least_on_duty
-from crewplan.duties.survey import fewest_duties, hopeless_rows, least_cost, least_duty_cost, separate_parts
+from crewplan.duties.quick_bounds import QuickBounds, least_duty_cost
+from crewplan.duties.survey import hopeless_rows, separate_parts
 from crewplan.duties.work import Work, compile_work
 from crewplan.network.connections import Reach
 from crewplan.network.values import Network
@@ -121,21 +121,18 @@ class Planner:
         # A method that cannot be used is refused whatever the time limit, so its list comes before the first plan.
         listed = None if method == "auto" else list_for_paper(method, self.work, self.network, self.rules)
         parts = self._parts(apart=method == "auto" and len(sides) == 0)
-        self._searches = [(part, self._search(part.work, sides)) for part in parts]
+        bounds = [QuickBounds.of(part.work) for part in parts]
+        self._searches = [(part, self._search(quick, sides)) for part, quick in zip(parts, bounds, strict=True)]
         self.publish("first plan")
-        if method == "auto":
-            for part, search in self._searches:
-                self._bound_quickly(part.work, search)
+        if method == "auto" and self.params.path_cover:
+            for (_, search), quick in zip(self._searches, map(QuickBounds.with_path_cover, bounds), strict=True):
+                search.count_bound, search.least_cost = quick.duties, quick.cost
             self.publish("bounding")
+        if method == "auto":
             listed = self._every_duty()
         if listed is not None:
             for part, search in self._searches:
                 search.problem = replace(search.problem, source=self._listed_source(part, listed))
-
-    def _bound_quickly(self, work: Work, search: Search) -> None:
-        on_duty = least_on_duty(work) if self.params.path_cover else OnDuty(0, 0)
-        search.count_bound = max(search.count_bound, on_duty.drivers)
-        search.least_cost = partial(least_cost, work, spread=on_duty.seconds)
 
     def _solve(self, method: str, context: SearchContext) -> None:
         if method == "auto":
@@ -148,10 +145,10 @@ class Planner:
         for part, search in self._searches:
             search.incumbent = with_fewer_changes(search.incumbent, part.work, deadline)
 
-    def _search(self, work: Work, sides: SideConstraints) -> Search:
-        problem, first, count_bound = self._problem(work, sides), first_solution(work), fewest_duties(work)
-        search = Search(problem, first, count_bound, self._sizes(work), self.publish, self.params.search)
-        search.least_cost = partial(least_cost, work)
+    def _search(self, bounds: QuickBounds, sides: SideConstraints) -> Search:
+        problem, first, sizes = self._problem(bounds.work, sides), first_solution(bounds.work), self._sizes(bounds.work)
+        search = Search(problem, first, bounds.duties, sizes, self.publish, self.params.search)
+        search.least_cost = bounds.cost
         return search
 
     def _problem(self, work: Work, sides: SideConstraints) -> Problem:

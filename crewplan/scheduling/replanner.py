@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from crewplan.common.deadline import Deadline
-from crewplan.duties.path_cover import least_on_duty
-from crewplan.duties.survey import fewest_duties, least_cost
+from crewplan.duties.quick_bounds import QuickBounds
 from crewplan.optimize.colgen.auto import run_auto, run_bounds
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.pool import NO_PAIRS, Pool
@@ -47,14 +46,13 @@ class Replanner(Planner):
         self._open = ~self.hopeless & ~self.start.disjoint(self._locks)[1]
         self._free: Search | None = None
         self._tidied: Pool | None = None
-        self._least_spread = 0
 
     def _begin(self, method: str) -> None:
         if not (parts := self._parts(apart=False)):
             self.publish("first plan")
             return
         [self._whole] = parts
-        self._survey_count = fewest_duties(self._whole.work)
+        self._quick = QuickBounds.of(self._whole.work)
         self._first = self._repaired()
         if self._prices_duties:
             basis = self.start.solution if len(self.start.solution) else self._first
@@ -62,9 +60,8 @@ class Replanner(Planner):
         self._source = self._repriced_source()
         self._searches = [(Part(np.flatnonzero(self._open), self.work), self._stable_search())]
         self.publish("first plan")
-        [(_, search)], on_duty = self._searches, least_on_duty(self._whole.work)
-        self._survey_count = search.count_bound = max(self._survey_count, on_duty.drivers)
-        self._least_spread = on_duty.seconds
+        [(_, search)], self._quick = self._searches, self._quick.with_path_cover()
+        search.count_bound = self._quick.duties
         self._listed = self._every_duty()
         if self._listed is not None:
             listed = self._source.listed(self._listed.restricted(self._open, NO_PAIRS)[0])
@@ -114,7 +111,7 @@ class Replanner(Planner):
         first = source.repriced(self._search_rows(self._first))
         params = self.params.replanning.search if self.change_price else self.params.search
         return Search(
-            problem, first, self._survey_count, np.append(sizes[self._open], locked_sizes), self.publish, params
+            problem, first, self._quick.duties, np.append(sizes[self._open], locked_sizes), self.publish, params
         )
 
     def _search_rows(self, duties: Pool) -> Pool:
@@ -178,7 +175,7 @@ class Replanner(Planner):
             problem = replace(problem, source=self._listed_source(part, self._listed))
         if problem.count_first:
             problem = problem.capped(len(plan) + len(part.rows) - len(plan.rows))
-        self._free = Search(problem, plan, self._survey_count, self._sizes(part.work), self._bounding, params)
+        self._free = Search(problem, plan, self._quick.duties, self._sizes(part.work), self._bounding, params)
         run_bounds(self._free, context)
 
     def _bounding(self, activity: str) -> None:
@@ -197,8 +194,8 @@ class Replanner(Planner):
         [(_, stable)] = self._searches
         duties = self._tidied or self._whole_rows(stable.incumbent)
         count, free = stable.count + breaches, stable if self._is_free else self._free
-        count_bound = free.count_bound if free else self._survey_count
-        cost_bound = 0.0 if stable.uncovered else least_cost(self._whole.work, count_bound, self._least_spread)
+        count_bound = free.count_bound if free else self._quick.duties
+        cost_bound = 0.0 if stable.uncovered else self._quick.cost(count_bound)
         # A search that covers more than the plan bounds only the plans that do so too.
         if free and free.uncovered == stable.uncovered and (free is stable or not free.problem.count_first):
             cost_bound = max(cost_bound, free.cost_bound())

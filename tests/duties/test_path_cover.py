@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from crewplan.duties import path_cover
 from crewplan.duties.path_cover import least_on_duty
-from crewplan.duties.survey import fewest_duties, least_cost
+from crewplan.duties.quick_bounds import QuickBounds
 from crewplan.duties.work import compile_work
 from crewplan.network.connections import Reach, connect
 from crewplan.scheduling.inputs import read_inputs
@@ -30,16 +30,16 @@ def test_no_plan_has_fewer_drivers_or_costs_less(family, links, monkeypatch):
     for case in cases(family, 6):
         if best := optimum(case):
             (breaches, count, cost), work = best, compiled(case)[1]
-            on_duty = least_on_duty(work)
-            assert on_duty.drivers <= count, str(case)
-            assert breaches or least_cost(work, on_duty.drivers, on_duty.seconds) <= cost + 1e-6, str(case)
+            bounds = QuickBounds.of(work).with_path_cover()
+            assert bounds.duties <= count, str(case)
+            assert breaches or bounds.cost(bounds.duties) <= cost + 1e-6, str(case)
 
 
 def test_signing_on_and_changing_buses_take_drivers_that_the_buses_on_the_road_do_not_show():
     # The first two are too close for a change, and signing on and off puts the third beyond their spread.
     times = [("6:00", "7:00"), ("7:02", "8:00"), ("15:00", "15:55")]
     work = work_of(times, {"duty": {"sign_on": 10, "sign_off": 10}})
-    assert fewest_duties(work) == 1
+    assert QuickBounds.of(work).duties == 1
     assert least_on_duty(work) == (3, 60 * (80 + 78 + 75))
 
 

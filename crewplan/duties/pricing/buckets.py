@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from crewplan.common.jit import jit, lean
 from crewplan.duties.dominance import sure_value
+from crewplan.duties.limits import is_all_work
 from crewplan.duties.pricing.params import GridParams
 from crewplan.duties.records import LIMITS, NO_LIMIT, Record, Records, record_type
 
@@ -62,7 +63,7 @@ def _layout(packed_limits: bytes, spread: int, params: GridParams) -> tuple[Reco
     limits_stretch = (
         min(limits.max_stretch, limits.max_stretch_driving, limits.max_work_stretch, limits.max_piece) < spread
     )
-    has_unpaid = min(limits.split_gap if limits.max_splits else NO_LIMIT, limits.unpaid_break) < NO_LIMIT
+    has_unpaid = not is_all_work(limits)
     pay_bends = limits.overtime_after < NO_LIMIT or limits.guarantee > 0
     work_limit = min(limits.max_work, spread) if has_unpaid and (pay_bends or limits.max_work < NO_LIMIT) else NO_LIMIT
     limits_load = min(limits.max_driving, limits.max_platform, work_limit) <= spread

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from crewplan.duties.path_cover import least_on_duty
-from crewplan.duties.survey import fewest_duties, hopeless_rows, least_cost, least_duty_cost
+from crewplan.duties.quick_bounds import QuickBounds, least_duty_cost
+from crewplan.duties.survey import hopeless_rows
 from crewplan.duties.work import compile_work
 from crewplan.network.connections import Reach
 from crewplan.network.layout import Layout
@@ -45,31 +45,32 @@ class JointBound:
         self._hopeless, self._work = int(hopeless.sum()), Part.of(work, np.flatnonzero(~hopeless)).work
         self._rules, self._report = rules, report
         self._search: Search | None = None
-        self._seconds = 0
-        self._fewest = 0 if hopeless.all() else fewest_duties(self._work)
+        self._quick = None if hopeless.all() else QuickBounds.of(self._work)
 
     @property
     def count(self) -> int:
-        return self._hopeless + (self._search.count_bound if self._search else self._fewest)
+        if self._quick is None:
+            return self._hopeless
+        return self._hopeless + (self._search.count_bound if self._search else self._quick.duties)
 
     def cost(self, most_duties: int) -> float:
         """For the legal plans with no more duties, or under the objective "pay" for all."""
         search = self._search
-        cost = least_cost(self._work, self.count, self._seconds) if self._fewest else 0.0
+        cost = self._quick.cost(self.count) if self._quick else 0.0
         if search is None or search.cost_duals is None:
             return cost
         return max(cost, search.cost_duals.least_cost(most_duties if search.problem.count_first else search.row_count))
 
     def run(self, context: SearchContext) -> None:
-        if not self._fewest:
+        if self._quick is None:
             return
-        on_duty = least_on_duty(self._work)
-        self._fewest, self._seconds = max(self._fewest, on_duty.drivers), on_duty.seconds
+        self._quick = self._quick.with_path_cover()
         work, params, count_first = self._work, self._params, self._rules.objective == "duties"
         source, sides = PricedSource(work, Reach.of(self._rules)), SideConstraints.none(len(work.variants))
         problem = Problem(source, sides, count_first, typical_cost(work), least_duty_cost(work))
         sizes = (work.tasks["end"] - work.tasks["start"] + 60).astype(np.float64)
-        search = self._search = Search(problem, first_solution(work), self._fewest, sizes, self._report, params.search)
+        first, fewest = first_solution(work), self._quick.duties
+        search = self._search = Search(problem, first, fewest, sizes, self._report, params.search)
         search.generate(context.for_share(params.lp_share), params.search.lp)
         Prover(search).catch_up().bound_count(
             context.for_share(params.count_shares[count_first]), params.attempts[count_first]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crewplan.duties.survey import fewest_duties
+from crewplan.duties.quick_bounds import QuickBounds
 from crewplan.duties.work import compile_work
 from crewplan.optimize.colgen.context import SearchContext
 from crewplan.optimize.colgen.pool import Pool
@@ -56,7 +56,7 @@ class Proposer:
         self._empty_price = objective.weight * (own.empty_price if per_empty_minute is None else per_empty_minute)
         self._fewest = self._flow.fewest(np.ones(len(options.links), np.bool_))
         sides, costs = side_constraints(work, network, rules), self._empty_price * options.empty / 60
-        guess = own.first_dual_share * fewest_duties(first.planner.work)
+        guess = own.first_dual_share * QuickBounds.of(first.planner.work).duties
         self._root = JointRelaxation(options, work, sides, objective, costs, self._fewest, guess, own)
 
     @property
