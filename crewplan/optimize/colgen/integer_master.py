@@ -41,6 +41,10 @@ def solve_integer_master(
         if result.chosen is not None:
             found = model.pool.take(result.chosen[result.chosen < len(model.pool)])
             best = min(best, found, key=problem.rank)
+        # With the proof out of reach, the counts further off are not worth an LP each.
+        rank = problem.rank(best)
+        if not (optimal or problem.count_first or rank.uncovered or rank.violation):
+            break
     return IntegerSolution(best, count_proven and problem.count_first, optimal)
 
 
@@ -85,7 +89,9 @@ class _Model:
         if not self.outside.any():
             yield count_bound, most
         else:
-            yield from ((count, count) for count in range(count_bound, most + 1))
+            likeliest = 0 if self.problem.count_first else len(known)
+            counts = sorted(range(count_bound, most + 1), key=lambda count: abs(count - likeliest))
+            yield from ((count, count) for count in counts)
 
     def solve(
         self, counts: tuple[int, int], hint: Ints, context: SearchContext, effort: float

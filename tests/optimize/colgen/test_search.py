@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from crewplan.common.deadline import Deadline
+from crewplan.optimize.colgen import integer_master
 from crewplan.optimize.colgen.auto import run_auto
 from crewplan.optimize.colgen.bounding import DualBound
 from crewplan.optimize.colgen.context import SearchContext
@@ -21,6 +22,7 @@ from crewplan.optimize.colgen.pool import Pool
 from crewplan.optimize.colgen.problem import Objective, Problem, SideConstraints
 from crewplan.optimize.colgen.search import Search
 from crewplan.optimize.colgen.source import ListedSource
+from crewplan.optimize.cpsat import IntegerResult
 
 ROWS = 40
 PARAMS = SearchParams()
@@ -154,3 +156,20 @@ def test_a_cap_on_the_count_keeps_the_cost_bound_close_where_the_lp_has_fewer_co
     assert search.count == 2
     assert search.cost_bound(spare_columns=1) < search.cost_bound() <= 3
     assert (search.cost_bound() > 2.95) == capping
+
+
+def test_under_a_share_the_cheapest_count_is_found_and_no_more_counts_are_tried_once_one_stays_open(monkeypatch):
+    pool = pool_of([*([row] for row in range(6)), [0, 1], [2, 3], [4, 5]], [1] * 6 + [1.5] * 3, [0] * 6 + [1] * 3)
+    half_are_single = SideConstraints(np.array([[0.5, -0.5]]), np.zeros(1))
+    problem, known = Problem(ListedSource(6, pool), half_are_single, False, 1.0), pool.take(np.arange(2, 7))
+    context, tried = SearchContext(np.random.default_rng(0), Deadline()), []
+    best = integer_master.solve_integer_master(problem, pool, known, context, 1.0)
+    assert (len(best.chosen), best.chosen.costs.sum(), best.optimal) == (4, 5, True)
+
+    def unsettled(columns, lower, *_, **__):
+        tried.append(lower[6])
+        return IntegerResult(None)
+
+    monkeypatch.setattr(integer_master, "solve_exactly", unsettled)
+    assert not integer_master.solve_integer_master(problem, pool, known, context, 1.0).optimal
+    assert tried == [len(known)]
