@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from benchmarks.shared_data import DATA
 
 RESULTS = Path(__file__).with_name("results.csv")
 RELEASE = "0ccfe4f"
+VERSIONS = ("crewplan", RELEASE)
 SEEDS = (0, 1, 2)
 THREADS = 2
 NEAR = 1.01
@@ -28,14 +30,8 @@ LARGE_FEEDS = {
 SMALL_FEEDS = {"gltc": 408, "bullrunner": 607, "kingston": 1416}
 CPSAT_TRIPS = 500
 """The direct model has a variable for each pair of tasks, and is not tried above this."""
-TEXTBOOK_TRIPS = 3000
-"""Above this its LP does not converge within the limit, and it gets one seed only."""
-FEED_TRIPS = 20_000
-"""A larger feed gets one seed only."""
-BEYOND_THE_RELEASE = ("hart", "hubballi")
-"""So does the release where it does not come within 1%."""
-THREAD_TRIPS = range(4000, 5000)
-"""Such feeds are also run with one thread."""
+ALSO_ONE_THREAD = ("mta_staten", "kaunas", "mta_busco")
+"""The feeds above 3,000 trips that come within 1%. For the others a ratio of times would rest on the limit."""
 
 
 class Run(NamedTuple):
@@ -49,20 +45,17 @@ class Run(NamedTuple):
 
 
 def runs() -> Iterator[Run]:
-    for seed in SEEDS:
-        for case, trips in TASK_LISTS.items():
-            peers = ["textbook"] * (trips <= TEXTBOOK_TRIPS or seed == SEEDS[0]) + ["cpsat"] * (trips <= CPSAT_TRIPS)
-            for solver in ("crewplan", RELEASE, *peers):
-                yield Run("tasks", case, trips, solver, THREADS, round(8 + trips / 250), seed)
-        for case, trips in LARGE_FEEDS.items():
-            run = Run("feeds", case, trips, "crewplan", THREADS, 60 * math.ceil(trips / 20_000), seed)
-            if trips <= FEED_TRIPS or seed == SEEDS[0]:
-                yield from (run, *[run._replace(threads=1)] * (trips in THREAD_TRIPS))
-                if case not in BEYOND_THE_RELEASE or seed == SEEDS[0]:
-                    yield run._replace(solver=RELEASE)
-    for solver in ("crewplan", RELEASE):
-        yield from (Run("unlimited", case, trips, solver, THREADS, None, 0) for case, trips in SMALL_FEEDS.items())
-        yield Run("first run", "demo", 0, solver, THREADS, None, 0)
+    """Runs that are compared follow each other, so that a slow spell of the machine falls on all alike."""
+    for seed, (case, trips) in product(SEEDS, TASK_LISTS.items()):
+        for solver in (*VERSIONS, "textbook", *["cpsat"] * (trips <= CPSAT_TRIPS)):
+            yield Run("tasks", case, trips, solver, THREADS, round(8 + trips / 250), seed)
+    for seed, (case, trips) in product(SEEDS, LARGE_FEEDS.items()):
+        run = Run("feeds", case, trips, "crewplan", THREADS, 60 * math.ceil(trips / 20_000), seed)
+        yield from (run, *[run._replace(threads=1)] * (case in ALSO_ONE_THREAD), run._replace(solver=RELEASE))
+    for seed, (case, trips), solver in product(SEEDS, SMALL_FEEDS.items(), VERSIONS):
+        yield Run("unlimited", case, trips, solver, THREADS, None, seed)
+    for seed, solver in product(SEEDS, VERSIONS):
+        yield Run("first run", "demo", 0, solver, THREADS, None, seed)
     for case, legs in austrian_instances().legs.items():
         for seed in SEEDS:
             yield Run("austria", str(case), legs, "crewplan", 1, round(8 + legs / 70), seed)
