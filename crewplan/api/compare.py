@@ -1,12 +1,12 @@
 """Plans side by side, as Python users get them."""
 
-import os
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crewplan.api.plan import Plan
 from crewplan.common.errors import InputError
+from crewplan.common.output import replace_file
 from crewplan.export.comparison.view import LETTERS, ComparisonView
 from crewplan.export.page import render
 
@@ -51,16 +51,11 @@ class Comparison:
         """Write one page to an .html file, or into a folder. It replaces nothing but an earlier comparison."""
         path = Path(path)
         file = path if path.suffix.lower() in (".html", ".htm") else path / PAGE_FILE
-        draft = file.with_name(f".{file.name}.{os.getpid()}")
         try:
             if file.exists() and OWN_MARK not in file.read_bytes():
                 raise InputError("is not an earlier comparison, so it is left as it is; choose another name", file)
             file.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                draft.write_text(self.view.html(), encoding="utf-8", errors="replace")
-                draft.replace(file)
-            finally:
-                draft.unlink(missing_ok=True)
+            replace_file(file, self.view.html().encode(errors="replace"))
         except OSError as error:
             raise InputError(f"cannot save the page here: {(error.strerror or str(error)).lower()}", file) from None
         return file

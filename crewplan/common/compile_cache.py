@@ -23,7 +23,8 @@ from numba.core import compiler, serialize
 from numba.core.caching import NullCache
 
 from crewplan.common.fingerprint import fingerprint
-from crewplan.common.probing import probe_folder, scratch_name
+from crewplan.common.output import replace_file
+from crewplan.common.probing import probe_folder
 
 # Its type stubs lack the settings used here.
 _config: Any = numba.core.config
@@ -52,13 +53,8 @@ class CompileCache(NullCache):
         if cres.library.has_dynamic_globals or cres.lifted or (file := self._file(sig, cres.codegen)) is None:
             return
         content = serialize.dumps(cres._reduce())
-        draft = file.with_name(scratch_name())
         with suppress(OSError):
-            try:
-                draft.write_bytes(hashlib.sha256(content).digest() + content)
-                draft.replace(file)
-            finally:
-                draft.unlink(missing_ok=True)
+            replace_file(file, hashlib.sha256(content).digest() + content)
 
     def _file(self, signature: Any, codegen: Any) -> Path | None:
         if (folder := cache_folder()) is None:

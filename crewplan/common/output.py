@@ -17,7 +17,7 @@ from os import PathLike
 from pathlib import Path
 
 from crewplan.common.errors import InputError
-from crewplan.common.probing import can_be_replaced, probe_folder
+from crewplan.common.probing import can_be_replaced, probe_folder, scratch_name
 
 STATE = ".crewplan"
 MANIFEST = "files.json"
@@ -44,6 +44,16 @@ def check_writable(folder: str | PathLike[str], results: Iterable[str] = ()) -> 
         taken = [path.name + "/" * name.endswith("/") for name in results for path in folder.glob(name.rstrip("/"))]
         _check_replaceable(folder, taken)
         probe_folder(nearest)
+
+
+def replace_file(file: Path, content: bytes) -> None:
+    """One file by itself. A reader sees all of the old content or all of the new."""
+    draft = file.with_name(scratch_name())
+    try:
+        draft.write_bytes(content)
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 @contextmanager
