@@ -8,7 +8,9 @@ import pytest
 
 from benchmarks.towns import make_town
 from crewplan.common.deadline import Deadline
+from crewplan.optimize.colgen import auto
 from crewplan.optimize.colgen.params import Phases
+from crewplan.optimize.colgen.proving import Prover
 from crewplan.optimize.colgen.search import Search
 from crewplan.scheduling.inputs import read_inputs
 from crewplan.scheduling.params import PlannerParams
@@ -82,6 +84,18 @@ def test_plan_and_bounds_do_not_depend_on_whether_the_search_or_the_prover_is_th
         return best.duties.rows.tolist(), best.count_bound, best.cost_bound
 
     assert outcome(PricedSource, "certify") == outcome(Search, "offer")
+
+
+def test_the_cost_is_bounded_before_a_timed_search_spends_its_time_on_lowering_it(tmp_path, monkeypatch):
+    town, turns = read_inputs(make_town(400, 2, tmp_path)), []
+    monkeypatch.setattr(Prover, "likely_count", lambda prover: prover.search.count)
+    monkeypatch.setattr(
+        auto, "search_neighbourhoods", lambda search, own, _: turns.append((bool(search.cost_duals), own.out_of_time()))
+    )
+    search = {"time_shares": {"awaiting_proof": 1e-15}, "phases": {"closing": False, "further_passes": False}}
+    params = PlannerParams(max_listed=0, path_cover=False, search=search)
+    Planner(town.network, town.rules, lambda *_: None, params).run("auto", Deadline.after(1e6), 0, 1)
+    assert turns == [(False, True), (True, False)]
 
 
 @pytest.mark.parametrize(("open_gap", "uses_it"), [(0.0, True), (1.0, False)])

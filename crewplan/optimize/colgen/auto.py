@@ -151,7 +151,7 @@ class _Run:
             self._proof_ended.clear()
             self._beside(context, partial(self._save_columns, goal, is_near), self._bound_count_to_the_end)
             # If the bound then falls short of the goal, there may be a column to save after all.
-            if not (is_lowered := search.count <= goal) or context.cut_short.is_set():
+            if not (is_lowered := search.count <= goal) or context.out_of_time():
                 break
             goal = 0
         if search.count_proven:
@@ -175,10 +175,11 @@ class _Run:
             search.run("count_minimisation", minimise_count, saving, *effort)
         if search.count <= goal:
             search.run("lp", Search.weigh_cost_more, context.for_share(shares.cost_weighting))
-            self._lower_cost(less_patience, context)
-        if context.out_of_time():
-            # The bound on the count is worth the rest of the time, if it needs that.
-            self._lower_cost(less_patience, whole.until(self._proof_ended.is_set))
+            context = context.for_share(shares.awaiting_proof)
+        elif not context.out_of_time():
+            return
+        # The bound on the count may take the rest of the time. Once it ends, that on the cost is waiting for its turn.
+        self._lower_cost(less_patience, whole.until(lambda: self._proof_ended.is_set() and context.out_of_time()))
 
     def _bound_count_to_the_end(self, context: SearchContext) -> None:
         self._bound_first(None, context)
@@ -205,7 +206,7 @@ class _Run:
             if params.count_attempts:
                 self.prover.bound_count(context, params.count_attempts)
             return
-        attempts = params.cost_attempts[not search.is_small] * passes
+        attempts = params.cost_attempts[not (search.is_small or context.is_timed)] * passes
         self.prover.bound_cost(context.for_share(self.shares.cost_bound), attempts)
         if self.passes:
             capping = params.capped_attempts * passes

@@ -71,6 +71,8 @@ class TimeShares(Params):
     """While rows are uncovered or side constraints missed."""
     saving: PositiveShare = 0.85
     """For saving columns."""
+    awaiting_proof: PositiveShare = 0.1
+    """Of that, for the cost once the count is at its LP's. It goes on for as long as the bound on the count does."""
     reweighted_lp: PositiveShare = 0.1
     """Of `count_minimisation`, for its LP."""
     first_dives: PositiveShare = 0.55

@@ -154,7 +154,7 @@ class BoundParams(Params):
     count_attempts: NonNegativeInt = 3
     """For the bound on the count, where cost ranks first."""
     cost_attempts: tuple[NonNegativeInt, NonNegativeInt] = (20, 5)
-    """For the bound on the cost where the count ranks first, in a small problem and in a large one."""
+    """For the bound on the cost where the count ranks first: in a small problem or a timed search, and otherwise."""
     capping_gap: Share = 0.01
     """If the incumbent's columns beyond the LP's cost that bound more than this share, an LP with a cap follows..."""
     capped_attempts: NonNegativeInt = 8
